@@ -1,0 +1,3 @@
+module github.com/dreach-go/dreach
+
+go 1.26
