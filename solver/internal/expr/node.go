@@ -1,0 +1,178 @@
+// Package expr is the solver's own form of a formula: a hash-consed graph in
+// negation normal form, with constants folded exactly.
+//
+// Two nodes of one [Graph] are equal exactly if their pointers are. Nodes are
+// immutable, and a Graph may grow from several goroutines at once.
+package expr
+
+import (
+	"math/big"
+
+	"github.com/dreach-go/dreach/internal/interval"
+)
+
+// An Op is the operator of a node.
+type Op uint8
+
+// Terms.
+const (
+	Const Op = iota
+	Var      // Real or Int
+	Add
+	Sub
+	Mul
+	Div
+	Neg
+	PowInt // Args[0] to the power N
+	Pow
+	Min
+	Max
+	Atan2
+	Abs
+	Sqrt
+	Exp
+	Log
+	Sin
+	Cos
+	Tan
+	Asin
+	Acos
+	Atan
+	Sinh
+	Cosh
+	Tanh
+	Matan
+	Ite // Args[2] if Args[0] holds, Args[3] if its negation Args[1] does; else undefined
+)
+
+// Formulas. An atom compares Args[0] with zero, and is false where that term is
+// undefined, so an atom and its negation may both be false.
+const (
+	True Op = iota + Ite + 1
+	False
+	And
+	Or
+	Bool    // a Boolean variable
+	NotBool // the negation of the variable Args[0]
+	Le
+	Lt
+	Eq
+	Ne
+	Integral // of Flow; see Node.Duration, Node.Start and Node.End
+	Always   // Args[0] holds all along each true integral of Flow that it binds to
+	Sometime // Args[0] holds somewhere along one, if it binds to any
+	Forall   // Args[0] holds for all values of Bindings
+)
+
+// IsAtom reports whether op compares a term with zero.
+func (op Op) IsAtom() bool { return Le <= op && op <= Ne }
+
+// IsFormula reports whether op gives a truth value.
+func (op Op) IsFormula() bool { return op >= True }
+
+// A Node is a term or a formula. Its operands have smaller IDs than it has.
+type Node struct {
+	ID   int32
+	Op   Op
+	Args []*Node
+
+	// N is the index of a variable, dense from 0, or the exponent of PowInt.
+	N int
+
+	Name  string // of a variable
+	Whole bool   // the variable is an Int
+	Bound bool   // the variable is bound by a Forall
+
+	Rat   *big.Rat          // the value of a Const
+	Range interval.Interval // encloses Rat
+
+	Flow     *Flow
+	Bindings []Binding
+
+	Total   bool // every term in the node is defined everywhere
+	Closed  bool // the node holds no variable
+	Dynamic bool // the node holds an Integral, Always or Sometime
+}
+
+// A Binding is a variable of a Forall with its closed range. A nil bound is open.
+type Binding struct{ Var, Lo, Hi *Node }
+
+// A Flow is the system d Vars[i]/dt = Rates[i]. The rates hold no other variables.
+type Flow struct {
+	ID          int
+	Vars, Rates []*Node
+}
+
+// Duration returns the duration of an Integral.
+func (n *Node) Duration() *Node { return n.Args[0] }
+
+// Start returns the start vector of an Integral.
+func (n *Node) Start() []*Node { return n.Args[1 : 1+len(n.Flow.Vars)] }
+
+// End returns the end vector of an Integral.
+func (n *Node) End() []*Node { return n.Args[1+len(n.Flow.Vars):] }
+
+// IsZero reports whether n is the constant 0.
+func (n *Node) IsZero() bool { return n.Op == Const && n.Rat.Sign() == 0 }
+
+// IsVariable reports whether n is a variable of any sort.
+func (n *Node) IsVariable() bool { return n.Op == Var || n.Op == Bool }
+
+func (n *Node) is(k float64) bool { return n.Op == Const && n.Range.Lo == k && n.Range.Hi == k }
+
+// AsBound recognises an atom that compares a variable v with a constant c. The
+// atom's term is v - c, or c - v if flipped. A nil c stands for zero.
+func (n *Node) AsBound() (v, c *Node, flipped, ok bool) {
+	if !n.Op.IsAtom() {
+		return nil, nil, false, false
+	}
+	switch t := n.Args[0]; {
+	case t.Op == Var:
+		return t, nil, false, true
+	case t.Op == Neg && t.Args[0].Op == Var:
+		return t.Args[0], nil, true, true
+	case t.Op == Sub && t.Args[0].Op == Var && t.Args[1].Op == Const:
+		return t.Args[0], t.Args[1], false, true
+	case t.Op == Sub && t.Args[1].Op == Var && t.Args[0].Op == Const:
+		return t.Args[1], t.Args[0], true, true
+	}
+	return nil, nil, false, false
+}
+
+// Conjuncts returns the operands of an And, none for True, and otherwise n itself.
+func (n *Node) Conjuncts() []*Node {
+	if n.Op == And || n.Op == True {
+		return n.Args
+	}
+	return []*Node{n}
+}
+
+// Walk calls visit once for each node under the roots, operands first.
+func Walk(visit func(*Node), roots ...*Node) {
+	seen := map[*Node]struct{}{}
+	var walk func(*Node)
+	walk = func(n *Node) {
+		if _, ok := seen[n]; ok {
+			return
+		}
+		seen[n] = struct{}{}
+		for _, a := range n.Args {
+			walk(a)
+		}
+		visit(n)
+	}
+	for _, r := range roots {
+		walk(r)
+	}
+}
+
+// Variables returns the free variables under the roots, in order of appearance.
+func Variables(roots ...*Node) []*Node {
+	var vars []*Node
+	Walk(func(n *Node) {
+		if n.IsVariable() && !n.Bound {
+			vars = append(vars, n)
+		}
+	}, roots...)
+	return vars
+}

@@ -1,0 +1,81 @@
+package expr
+
+// Rebuild returns n with other operands, simplified.
+func (g *Graph) Rebuild(n *Node, args []*Node) *Node {
+	switch op := n.Op; {
+	case len(n.Args) == 0:
+		return n
+	case op == And || op == Or:
+		return g.junction(op, args)
+	case op.IsAtom():
+		return g.Atom(op, args[0])
+	case op == NotBool:
+		return g.Negate(args[0])
+	case n.Flow != nil:
+		return g.Along(op, n.Flow, args...)
+	case op == Forall:
+		return g.Forall(withBounds(n.Bindings, args[1:]), args[0])
+	case op == Ite:
+		return g.Ite(args[0], args[1], args[2], args[3])
+	case op == PowInt:
+		return g.PowInt(args[0], n.N)
+	case len(args) == 1:
+		return g.Unary(op, args[0])
+	default:
+		return g.Binary(op, args[0], args[1])
+	}
+}
+
+func withBounds(bindings []Binding, bounds []*Node) []Binding {
+	result := make([]Binding, len(bindings))
+	for i, b := range bindings {
+		if b.Lo != nil {
+			b.Lo, bounds = bounds[0], bounds[1:]
+		}
+		if b.Hi != nil {
+			b.Hi, bounds = bounds[0], bounds[1:]
+		}
+		result[i] = b
+	}
+	return result
+}
+
+// Rewriter returns a function that replaces each node for which replace gives
+// a result other than nil, from the top down, and simplifies what lies above.
+// It remembers its results, and is not safe for concurrent use.
+func (g *Graph) Rewriter(replace func(*Node) *Node) func(*Node) *Node {
+	done := map[*Node]*Node{}
+	var rewrite func(*Node) *Node
+	rewrite = func(n *Node) *Node {
+		if n.Closed {
+			return n
+		}
+		result := done[n]
+		if result != nil {
+			return result
+		}
+		if result = replace(n); result == nil {
+			var args []*Node
+			for i, a := range n.Args {
+				b := rewrite(a)
+				if b != a && args == nil {
+					args = append(args, n.Args...)
+				}
+				if args != nil {
+					args[i] = b
+				}
+			}
+			if result = n; args != nil {
+				result = g.Rebuild(n, args)
+			}
+		}
+		done[n] = result
+		return result
+	}
+	return rewrite
+}
+
+// Substitution returns a Rewriter that replaces the keys of values.
+func (g *Graph) Substitution(values map[*Node]*Node) func(*Node) *Node {
+	return g.Rewriter(func(n *Node) *Node { return values[n] })
+}

@@ -1,0 +1,175 @@
+// Package solver decides formulas over the reals, with differential equations,
+// up to a precision δ.
+//
+// [Unsat] is a proof: the formula has no solution. [DeltaSat] comes with a point
+// that satisfies each constraint to within δ, checked in validated arithmetic;
+// the exact formula may still have no solution. If a check can show neither, it
+// returns [Unknown] and the reason.
+//
+// A [Solver] belongs to one goroutine at a time. Any number may run at once.
+package solver
+
+import (
+	"context"
+	"errors"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/dreach-go/dreach/smt"
+	"github.com/dreach-go/dreach/solver/internal/expr"
+	"github.com/dreach-go/dreach/solver/internal/work"
+)
+
+const defaultPrecision = 0.001
+
+// Options configure a Solver. The zero value gives the defaults.
+type Options struct {
+	// Precision is δ. Unless it is positive and finite, it is 0.001.
+	Precision float64
+
+	// Jobs is the number of threads; 0 means one per core. With 1, the same
+	// calls give the same results.
+	Jobs int
+
+	// Seed varies the search for witnesses.
+	Seed uint64
+}
+
+// A Solver holds a stack of assertions. What it learns about those that stay is
+// kept from one check to the next.
+type Solver struct {
+	options  Options
+	effort   work.Cost
+	graph    *expr.Graph
+	lowering *expr.Lowering
+
+	assertions []*expr.Node
+	frames     []int // the number of assertions at each Push
+	dynamic    int   // how many assertions speak of flows
+}
+
+// New returns a solver with no assertions.
+func New(options Options) *Solver {
+	if options.Jobs <= 0 {
+		options.Jobs = runtime.GOMAXPROCS(0)
+	}
+	graph := expr.NewGraph()
+	s := &Solver{options: options, graph: graph, lowering: expr.NewLowering(graph)}
+	s.SetPrecision(options.Precision)
+	return s
+}
+
+// SetPrecision sets δ for later checks, as [Options.Precision] does.
+func (s *Solver) SetPrecision(delta float64) {
+	if !(delta > 0) || math.IsInf(delta, 0) {
+		delta = defaultPrecision
+	}
+	s.options.Precision = delta
+}
+
+// SetEffort limits each later check to about as much work as one core does in
+// that many seconds; 0 lifts the limit. Work is counted, not timed, so unlike a
+// deadline the limit gives the same result on every machine.
+func (s *Solver) SetEffort(effort float64) {
+	s.effort = 0
+	if effort > 0 && effort < 1e9 {
+		s.effort = work.Cost(math.Ceil(effort * float64(work.Second)))
+	}
+}
+
+// Assert adds the formula f. It fails if f is invalid or not a formula, or nests
+// quantifiers or flows in a way that the solver does not support.
+func (s *Solver) Assert(f *smt.Term) error {
+	n, err := s.lowering.Lower(f)
+	if err != nil {
+		return err
+	}
+	if f.Sort() != smt.Bool {
+		return errors.New("only a formula can be asserted, not a number")
+	}
+	s.assert(n)
+	return nil
+}
+
+func (s *Solver) assert(f *expr.Node) {
+	s.assertions = append(s.assertions, f)
+	if f.Dynamic {
+		s.dynamic++
+	}
+}
+
+// Push marks the present assertions, for Pop to return to.
+func (s *Solver) Push() { s.frames = append(s.frames, len(s.assertions)) }
+
+// Pop removes the assertions made since the matching Push.
+func (s *Solver) Pop() error {
+	if len(s.frames) == 0 {
+		return errors.New("pop without a matching push")
+	}
+	kept := s.frames[len(s.frames)-1]
+	for _, f := range s.assertions[kept:] {
+		if f.Dynamic {
+			s.dynamic--
+		}
+	}
+	s.assertions, s.frames = s.assertions[:kept], s.frames[:len(s.frames)-1]
+	return nil
+}
+
+// Check decides the conjunction of the assertions. It returns soon after ctx ends.
+func (s *Solver) Check(ctx context.Context) Result {
+	if s.dynamic > 0 {
+		return s.checkHybrid(ctx)
+	}
+	return s.checkArithmetic(ctx)
+}
+
+// Minimize is like Check, but looks for a solution at which t is within δ of its
+// least value. The result has an [Objective] whenever it has a model.
+func (s *Solver) Minimize(ctx context.Context, t *smt.Term) Result {
+	objective, err := s.lowering.Lower(t)
+	if err == nil && t.Sort() == smt.Bool {
+		err = errors.New("only a number can be optimised, not a formula")
+	}
+	if err != nil {
+		return Result{Reason: err}
+	}
+	if s.dynamic > 0 {
+		return s.minimizeHybrid(ctx, objective)
+	}
+	return s.minimizeArithmetic(ctx, objective)
+}
+
+// Maximize is the mirror image of Minimize.
+func (s *Solver) Maximize(ctx context.Context, t *smt.Term) Result {
+	result := s.Minimize(ctx, smt.Apply(smt.OpSub, t))
+	if o := result.Objective; o != nil {
+		o.Value, o.Bound = 0-o.Value, 0-o.Bound
+	}
+	return result
+}
+
+// run runs the searches on the solver's cores, and reads the result off the board.
+func (s *Solver) run(ctx context.Context, board *work.Board, searches ...work.Search) Result {
+	if err := ctx.Err(); err != nil {
+		return Result{Reason: err}
+	}
+	pool := work.NewPool(ctx, s.options.Jobs, s.effort)
+	stopped := pool.Run(searches...)
+	result := Result{Stats: Stats{Time: pool.Elapsed(), Counts: pool.Counts()}, precision: board.Precision}
+	switch point, miss := board.Witness(); {
+	case board.Refuted():
+		result.Verdict = Unsat
+	case point != nil:
+		result.Verdict, result.Miss = DeltaSat, miss
+		result.Model = &Model{lowering: s.lowering, point: slices.Clone(point)}
+	case stopped != nil:
+		result.Reason = stopped
+	case board.Reason() != nil:
+		result.Reason = board.Reason()
+	default:
+		result.Reason = errors.New("floating point cannot resolve the formula at this precision")
+	}
+	return result
+}
