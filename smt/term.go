@@ -11,6 +11,7 @@ import (
 type Term struct {
 	op       Op
 	sort     Sort
+	depth    int32
 	args     []*Term
 	name     string    // of a variable
 	value    *big.Rat  // of a constant
@@ -98,8 +99,21 @@ func Apply(op Op, args ...*Term) *Term {
 	if err := expect(string(op), sig.takesFormula, operands...); err != nil {
 		return invalid(err)
 	}
-	return &Term{op: op, sort: sig.gives, args: slices.Clone(args)}
+	t := &Term{op: op, sort: sig.gives, args: slices.Clone(args)}
+	for _, a := range args {
+		t.depth = max(t.depth, a.depth+1)
+	}
+	if t.sort != Bool { // a long sum becomes a chain
+		t.depth += int32(min(len(args), maxDepth))
+	}
+	if t.depth > maxDepth {
+		return invalid(fmt.Errorf("the term nests deeper than the limit of %d", maxDepth))
+	}
+	return t
 }
+
+// maxDepth keeps every recursion over a term well within Go's limit on the stack.
+const maxDepth = 500_000
 
 // expect checks that all terms are valid, and are formulas or else numbers.
 func expect(user string, formulas bool, terms ...*Term) error {
@@ -136,6 +150,12 @@ func Le(a, b *Term) *Term { return Apply(OpLe, a, b) }
 
 // Ge returns a ≥ b.
 func Ge(a, b *Term) *Term { return Apply(OpGe, a, b) }
+
+// Lt returns a < b.
+func Lt(a, b *Term) *Term { return Apply(OpLt, a, b) }
+
+// Gt returns a > b.
+func Gt(a, b *Term) *Term { return Apply(OpGt, a, b) }
 
 // Not returns the negation of f.
 func Not(f *Term) *Term { return Apply(OpNot, f) }
