@@ -17,6 +17,6 @@ func (s *Solver) minimizeHybrid(ctx context.Context, _ *expr.Node) Result {
 }
 
 // Trajectory returns a solution of f for drawing.
-func Trajectory(f *smt.Flow, start []float64, duration float64, params *Model) (times []float64, states [][]float64) {
+func Trajectory(f *smt.Flow, start []float64, duration float64) (times []float64, states [][]float64) {
 	return []float64{0}, [][]float64{start}
 }

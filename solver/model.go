@@ -9,7 +9,7 @@ import (
 )
 
 // A Model gives each variable a value. One that occurs in no assertion is 0 or
-// false. A model stays valid after later calls of its solver, but must not be
+// false, as all are in the zero Model. A model stays valid after later calls of its solver, but must not be
 // read during one.
 type Model struct {
 	lowering *expr.Lowering
@@ -21,6 +21,9 @@ type Model struct {
 func (m *Model) Real(t *smt.Term) float64 {
 	if t.Err() != nil {
 		return math.NaN()
+	}
+	if m.lowering == nil {
+		m = &Model{lowering: expr.NewLowering(expr.NewGraph())}
 	}
 	if t.Op() == smt.OpVar {
 		return m.value(m.lowering.Known(t))
@@ -44,6 +47,10 @@ func (m *Model) value(v *expr.Node) float64 {
 }
 
 func (m *Model) evaluate(n *expr.Node) float64 {
+	if n.Op == expr.Const {
+		value, _ := n.Rat.Float64()
+		return value
+	}
 	computable := true
 	expr.Walk(func(part *expr.Node) { computable = computable && part.Op < expr.Integral }, n)
 	if !computable {

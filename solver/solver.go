@@ -68,6 +68,9 @@ func (s *Solver) SetPrecision(delta float64) {
 	s.options.Precision = delta
 }
 
+// Precision returns δ.
+func (s *Solver) Precision() float64 { return s.options.Precision }
+
 // SetEffort limits each later check to about as much work as one core does in
 // that many seconds; 0 lifts the limit. Work is counted, not timed, so unlike a
 // deadline the limit gives the same result on every machine.
