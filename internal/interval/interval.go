@@ -141,3 +141,15 @@ func (x Interval) Hull(y Interval) Interval {
 	}
 	return x
 }
+
+// Halves returns two intervals that cover x. An open end is cut off at a distance
+// that grows with each cut.
+func (x Interval) Halves() [2]Interval {
+	cut := x.Mid()
+	if x.Hi > math.MaxFloat64 && x.Lo >= 0 {
+		cut = min(4*x.Lo+4, math.MaxFloat64)
+	} else if x.Lo < -math.MaxFloat64 && x.Hi <= 0 {
+		cut = max(4*x.Hi-4, -math.MaxFloat64)
+	}
+	return [2]Interval{{x.Lo, cut}, {cut, x.Hi}}
+}

@@ -52,12 +52,10 @@ func (g *Graph) Variable(i int) *Node {
 }
 
 // NewVar returns a new Real variable.
-func (g *Graph) NewVar(name string) *Node { return g.declare(Node{Op: Var, Name: name}) }
+func (g *Graph) NewVar(name string) *Node { return g.Declare(Node{Op: Var, Name: name}) }
 
-// NewBool returns a new Boolean variable.
-func (g *Graph) NewBool(name string) *Node { return g.declare(Node{Op: Bool, Name: name}) }
-
-func (g *Graph) declare(v Node) *Node {
+// Declare returns a new variable like v.
+func (g *Graph) Declare(v Node) *Node {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	v.N, v.Total = len(g.vars), true

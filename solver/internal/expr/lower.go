@@ -92,7 +92,7 @@ func (l *Lowering) fresh(t *smt.Term, bound bool) *Node {
 	if t.Sort() == smt.Bool {
 		v.Op = Bool
 	}
-	return l.g.declare(v)
+	return l.g.Declare(v)
 }
 
 var functions = map[smt.Op]Op{

@@ -6,6 +6,7 @@
 package expr
 
 import (
+	"math"
 	"math/big"
 
 	"github.com/dreach-go/dreach/internal/interval"
@@ -137,6 +138,32 @@ func (n *Node) AsBound() (v, c *Node, flipped, ok bool) {
 		return t.Args[1], t.Args[0], true, true
 	}
 	return nil, nil, false, false
+}
+
+// AsRange returns a term, stripped of its sign and of a constant summand, and an
+// interval that it lies in wherever the atom n holds. It fails for other formulas,
+// and for an atom that only excludes a value.
+func (n *Node) AsRange() (term *Node, allowed interval.Interval, ok bool) {
+	if !n.Op.IsAtom() || n.Op == Ne {
+		return nil, allowed, false
+	}
+	if term = n.Args[0]; n.Op != Eq {
+		allowed.Lo = math.Inf(-1)
+	}
+	switch term.Op {
+	case Neg:
+		return term.Args[0], allowed.Neg(), true
+	case Add, Sub:
+		switch a, b := term.Args[0], term.Args[1]; {
+		case a.Op == Const && term.Op == Add:
+			return b, allowed.Sub(a.Range), true
+		case a.Op == Const:
+			return b, a.Range.Sub(allowed), true
+		case b.Op == Const && term.Op == Sub:
+			return a, allowed.Add(b.Range), true
+		}
+	}
+	return term, allowed, true
 }
 
 // Conjuncts returns the operands of an And, none for True, and otherwise n itself.

@@ -79,3 +79,29 @@ func (g *Graph) Rewriter(replace func(*Node) *Node) func(*Node) *Node {
 func (g *Graph) Substitution(values map[*Node]*Node) func(*Node) *Node {
 	return g.Rewriter(func(n *Node) *Node { return values[n] })
 }
+
+// Specialize substitutes the variables of a flow that never move by their values at
+// the start, until no more rates become zero. It returns those values, with nil for
+// the other variables, and the rates. A nil from start leaves a variable in place.
+func (g *Graph) Specialize(flow *Flow, start func(i int) *Node) (constants, rates []*Node) {
+	constants, rates = make([]*Node, len(flow.Vars)), flow.Rates
+	values := map[*Node]*Node{}
+	for known := -1; known < len(values); {
+		known = len(values)
+		for i, v := range flow.Vars {
+			if rates[i].IsZero() && constants[i] == nil {
+				if constants[i] = start(i); constants[i] != nil {
+					values[v] = constants[i]
+				}
+			}
+		}
+		if known < len(values) {
+			substitute := g.Substitution(values)
+			rates = make([]*Node, len(rates))
+			for i, r := range flow.Rates {
+				rates[i] = substitute(r)
+			}
+		}
+	}
+	return constants, rates
+}

@@ -1,0 +1,37 @@
+package expr
+
+// Partials returns the derivatives of a smooth function node with respect to its
+// first operand and, if it has one, its second. They hold wherever they are defined.
+func (g *Graph) Partials(n *Node) (da, db *Node) {
+	a, b := n.Args[0], n.Args[len(n.Args)-1]
+	inverse := func(x *Node) *Node { return g.Div(g.One, x) }
+	switch n.Op {
+	case Pow:
+		return g.Mul(b, g.Mul(n, inverse(a))), g.Mul(n, g.Unary(Log, a))
+	case Atan2:
+		scale := inverse(g.Add(g.PowInt(a, 2), g.PowInt(b, 2)))
+		return g.Mul(b, scale), g.Neg(g.Mul(a, scale))
+	case Sqrt:
+		return g.Div(inverse(n), g.Int(2)), nil
+	case Exp:
+		return n, nil
+	case Log:
+		return inverse(a), nil
+	case Sin:
+		return g.Unary(Cos, a), nil
+	case Cos:
+		return g.Neg(g.Unary(Sin, a)), nil
+	case Tan:
+		return g.Add(g.One, g.PowInt(n, 2)), nil
+	case Tanh:
+		return g.Sub(g.One, g.PowInt(n, 2)), nil
+	case Sinh, Cosh:
+		return g.Unary(Sinh+Cosh-n.Op, a), nil
+	case Atan:
+		return inverse(g.Add(g.One, g.PowInt(a, 2))), nil
+	}
+	if da = inverse(g.Unary(Sqrt, g.Sub(g.One, g.PowInt(a, 2)))); n.Op == Acos {
+		da = g.Neg(da)
+	}
+	return da, nil
+}

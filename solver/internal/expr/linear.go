@@ -1,0 +1,126 @@
+package expr
+
+import (
+	"cmp"
+	"math/big"
+	"slices"
+)
+
+// A Linear is Constant plus a weighted sum of terms, which are variables or have a
+// nonlinear operator at their root, in order of ID.
+type Linear struct {
+	Constant *big.Rat
+	Terms    []*Node
+	Weights  []*big.Rat
+}
+
+func (n *Node) isLinearOp() bool {
+	return n.Op == Add || n.Op == Sub || n.Op == Neg || n.Op == Mul && n.Args[0].Op == Const
+}
+
+// Linearize collects like terms exactly. One that cancels is kept, with the weight
+// 0, if it is undefined somewhere.
+func Linearize(root *Node) Linear {
+	weight := map[*Node]*big.Rat{}
+	var nodes []*Node
+	var collect func(*Node)
+	collect = func(n *Node) {
+		if weight[n] != nil {
+			return
+		}
+		weight[n], nodes = new(big.Rat), append(nodes, n)
+		if n.isLinearOp() {
+			for _, a := range n.Args {
+				collect(a)
+			}
+		}
+	}
+	collect(root)
+	// Operands have smaller IDs, so in this order each weight is final when it is read.
+	slices.SortFunc(nodes, func(a, b *Node) int { return cmp.Compare(b.ID, a.ID) })
+	weight[root].SetInt64(1)
+	sum := Linear{Constant: new(big.Rat)}
+	add := func(to, x *big.Rat) { to.Add(to, x) }
+	for _, n := range nodes {
+		switch w := weight[n]; {
+		case n.Op == Const:
+			add(sum.Constant, w.Mul(w, n.Rat))
+		case !n.isLinearOp():
+			if w.Sign() != 0 || !n.Total {
+				sum.Terms, sum.Weights = append(sum.Terms, n), append(sum.Weights, w)
+			}
+		case n.Op == Mul:
+			add(weight[n.Args[1]], w.Mul(w, n.Args[0].Rat))
+		case n.Op == Neg:
+			add(weight[n.Args[0]], w.Neg(w))
+		default:
+			if add(weight[n.Args[0]], w); n.Op == Sub {
+				w.Neg(w)
+			}
+			add(weight[n.Args[1]], w)
+		}
+	}
+	slices.Reverse(sum.Terms)
+	slices.Reverse(sum.Weights)
+	return sum
+}
+
+// Sum returns the term that l stands for.
+func (g *Graph) Sum(l Linear) *Node {
+	sum := g.Const(l.Constant)
+	for i, t := range l.Terms {
+		sum = g.Add(sum, g.Mul(g.Const(l.Weights[i]), t))
+	}
+	return sum
+}
+
+// Isolate solves the equation t = 0 for the first variable that wanted accepts and
+// that occurs in t only with a constant factor.
+func (g *Graph) Isolate(t *Node, wanted func(*Node) bool) (v, value *Node) {
+	if t.Op == Sub {
+		for i, a := range t.Args {
+			if b := t.Args[1-i]; a.Op == Var && wanted(a) && (len(b.Args) == 0 || !slices.Contains(Variables(b), a)) {
+				return a, b
+			}
+		}
+	}
+	l := Linearize(t)
+	for i, v := range l.Terms {
+		if v.Op != Var || !wanted(v) {
+			continue
+		}
+		rest := Linear{l.Constant, slices.Delete(slices.Clone(l.Terms), i, i+1), slices.Delete(slices.Clone(l.Weights), i, i+1)}
+		if !slices.Contains(Variables(rest.Terms...), v) {
+			return v, g.Div(g.Sum(rest), g.Const(new(big.Rat).Neg(l.Weights[i])))
+		}
+	}
+	return nil, nil
+}
+
+// Violation returns a term that is at most 0 where the closure of the formula f
+// holds, and elsewhere says by how much f is missed. Whatever is not arithmetic
+// counts as holding.
+func (g *Graph) Violation(f *Node) *Node {
+	return g.violation(f, map[*Node]*Node{})
+}
+
+func (g *Graph) violation(f *Node, done map[*Node]*Node) *Node {
+	switch f.Op {
+	case False:
+		return g.Int(1 << 30)
+	case Le, Lt:
+		return f.Args[0]
+	case Eq:
+		return g.Unary(Abs, f.Args[0])
+	case And, Or:
+		if done[f] == nil {
+			result := g.violation(f.Args[0], done)
+			for _, a := range f.Args[1:] {
+				result = g.Binary(Max-(f.Op-And), result, g.violation(a, done))
+			}
+			done[f] = result
+		}
+		return done[f]
+	}
+	return g.Int(-1)
+}

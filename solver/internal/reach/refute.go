@@ -1,0 +1,208 @@
+// Package reach proves that a plan has no run, by enclosing all states that runs can
+// be in after each stage.
+//
+// Sets are Taylor models in the free variables, so they keep their shape through
+// flows, guards and resets. Each location holds a bounded number of them, which stops
+// paths from multiplying. When the enclosure is too loose to exclude the goal, the
+// search splits the free variables of the first stage, or keeps more sets apart.
+package reach
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/dreach-go/dreach/solver/internal/plan"
+	"github.com/dreach-go/dreach/solver/internal/tm"
+	"github.com/dreach-go/dreach/solver/internal/work"
+)
+
+// A Refuter keeps the layers of the stages that stay from one formula to the next.
+type Refuter struct {
+	pass   *pass
+	stages []*plan.Stage
+	layers []*layer // after each of stages
+	level  int      // at which the layers were computed
+}
+
+// Reasons why Refute gives up.
+var (
+	ErrTooClose = errors.New("floating point cannot tell whether the goal is reached")
+	ErrLost     = errors.New("a flow could not be enclosed: it may blow up, or meet a singular rate")
+)
+
+// maxLevel is where keeping more sets apart stops paying.
+const maxLevel = 7
+
+func start() *layer {
+	return &layer{[]*plan.Exit{{}}, [][]*set{{{space: tm.SpaceOf(0)}}}}
+}
+
+// Refute returns nil if the plan has no run, and otherwise why it could not show that.
+// It passes the choices of the first stage that it cannot exclude to suspect, unless
+// that is nil.
+func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, suspect func(*plan.Exit, []float64)) error {
+	err := r.whole(w, graph.Stages)
+	if !errors.Is(err, ErrTooClose) {
+		return err
+	}
+	roots, err := roots(w, graph)
+	if err != nil {
+		return err
+	}
+	// Where there is nothing to split, finer layers also serve the depths to come.
+	for r.level < 2 && (r.pass.coarse || !slices.ContainsFunc(roots, func(c cell) bool { return c.side(nil) >= 0 })) {
+		r.level, r.stages = r.level+1, nil
+		if err = r.whole(w, graph.Stages); !errors.Is(err, ErrTooClose) {
+			return err
+		}
+	}
+	failure := make(chan error, 1)
+	proved := work.Explore(w, roots, func(w *work.Worker) work.Visitor[cell] {
+		p := newPass()
+		p.w, p.viable = w, func(stage int, e *plan.Exit) bool { return graph.Viable(w, stage, e) }
+		return func(c cell, push func(cell)) bool {
+			err := p.refine(graph.Stages, c, push, suspect)
+			if err != nil {
+				select {
+				case failure <- err:
+				default:
+				}
+			}
+			return err == nil
+		}
+	})
+	if proved {
+		return nil
+	} else if len(failure) > 0 {
+		return <-failure
+	}
+	return plan.ErrStopped
+}
+
+// whole tries all runs at once, and starts from the last layer that is still valid.
+func (r *Refuter) whole(w *work.Worker, stages []*plan.Stage) error {
+	if r.pass == nil {
+		r.pass = newPass()
+	}
+	kept := min(len(r.stages), len(stages)-1)
+	for kept > 0 && r.stages[kept-1] != stages[kept-1] {
+		kept--
+	}
+	r.stages, r.layers = r.stages[:kept], r.layers[:kept]
+	p := r.pass
+	p.w, p.level, p.reached = w, r.level, false
+	defer p.count()
+	for p.stage = kept; ; p.stage++ {
+		before := start()
+		if p.stage > 0 {
+			before = r.layers[p.stage-1]
+		}
+		p.last = p.stage == len(stages)-1
+		after, err := p.advance(stages[p.stage], before)
+		switch {
+		case err != nil:
+			return err
+		case p.reached:
+			return ErrTooClose
+		case p.last:
+			return nil
+		}
+		r.stages, r.layers = append(r.stages, stages[p.stage]), append(r.layers, after)
+	}
+}
+
+func (p *pass) count() {
+	p.w.Count("validated steps", p.steps)
+	p.w.Count("reachability passes", 1)
+	p.steps = 0
+}
+
+// A cell is a part of the choices of one exit of the first stage.
+type cell struct {
+	exit          *plan.Exit
+	box, whole    box
+	level, splits int
+}
+
+func roots(w *work.Worker, graph *plan.Graph) (cells []cell, err error) {
+	moves, err := graph.Stages[0].Start().Moves(w)
+	for _, m := range moves {
+		for _, e := range m.Exits {
+			if g := newPass().gate(e.Transfer); newPass().gate(m.Entry).admits(nil) && g.admits(nil) && graph.Viable(w, 0, e) {
+				b := slices.Clone(g.boxes.V[:len(e.Choices)])
+				cells = append(cells, cell{exit: e, box: b, whole: b})
+			}
+		}
+	}
+	return cells, err
+}
+
+// side picks the choice to split by its blame and by how much of it is left, or -1.
+func (c cell) side(blame []float64) int {
+	total, best, highest := 1e-300, -1, 0.0
+	for _, b := range blame {
+		total += b
+	}
+	for i, x := range c.box {
+		score := 0.1 * x.Width() / c.whole[i].Width()
+		if !c.whole[i].IsBounded() {
+			score = 0.1 * min(1, x.Width()/(1+x.Mig()))
+		}
+		if blame != nil {
+			score += blame[i] / total
+		}
+		if x.Width() > 1e-9*(1e-3+x.Mig()) && x.Mig() < 1e15 && score > highest {
+			best, highest = i, score
+		}
+	}
+	return best
+}
+
+// refine encloses the runs from a cell, and replaces it by finer ones if that fails.
+func (p *pass) refine(stages []*plan.Stage, c cell, push func(cell), suspect func(*plan.Exit, []float64)) error {
+	defer p.count()
+	p.level, p.reached, p.lost, p.blame = c.level, false, false, make([]float64, len(c.box))
+	p.stage, p.last, p.root = 0, len(stages) == 1, append(box{}, c.box...)
+	p.next, p.groups = &layer{}, map[string]*group{}
+	p.leave(c.exit, start().sets[0][0], nil, 1, nil)
+	p.root = nil
+	states := p.close()
+	for p.stage = 1; p.stage < len(stages) && !p.reached; p.stage++ {
+		var err error
+		p.last = p.stage == len(stages)-1
+		if states, err = p.advance(stages[p.stage], states); err != nil {
+			return err
+		}
+	}
+	if !p.reached {
+		return nil
+	}
+	if centre := make([]float64, len(c.box)); suspect != nil {
+		for i, x := range c.box {
+			centre[i] = x.Mid()
+		}
+		suspect(c.exit, centre)
+	}
+	side, patience := c.side(p.blame), 6*len(wideSides(c.whole, math.MaxInt))
+	if p.coarse {
+		patience /= 3
+	}
+	switch {
+	case c.level < maxLevel && (side < 0 || p.coarse && c.level == 0 || c.splits > patience*(c.level+1)):
+		c.level++
+		push(c)
+	case side >= 0:
+		c.splits++
+		for _, half := range c.box[side].Halves() {
+			c.box = slices.Clone(c.box)
+			c.box[side] = half
+			push(c)
+		}
+	case p.lost:
+		return ErrLost
+	default:
+		return ErrTooClose
+	}
+	return nil
+}

@@ -1,0 +1,174 @@
+package reach
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dreach-go/dreach/internal/interval"
+	"github.com/dreach-go/dreach/solver/internal/plan"
+	"github.com/dreach-go/dreach/solver/internal/tape"
+	"github.com/dreach-go/dreach/solver/internal/tm"
+)
+
+// A gate evaluates a transfer on boxes and on models.
+type gate struct {
+	*plan.Transfer
+	boxes  *tape.Frame
+	models tm.Frame
+
+	// open lists the constraints that the last box did not satisfy throughout.
+	open []int
+}
+
+func (p *pass) gate(t *plan.Transfer) *gate {
+	if p.gates[t] == nil {
+		p.gates[t] = &gate{Transfer: t, boxes: t.NewFrame()}
+	}
+	return p.gates[t]
+}
+
+// admits narrows the variables, of which state gives the first, to where the
+// constraints may hold. They are left in g.boxes, with all slots enclosed on them.
+func (g *gate) admits(state box) bool {
+	f := g.boxes
+	for i := copy(f.V[:len(g.Vars)], state); i < len(g.Vars); i++ {
+		f.V[i] = interval.Entire()
+	}
+	g.open = g.open[:0]
+	for round, before := 0, math.Inf(1); ; round++ {
+		f.Forward()
+		narrowed := false
+		for i, allowed := range g.Allowed {
+			if value := f.Output(i); value.IsEmpty() || !value.Subset(allowed) {
+				if narrowed = true; round == 0 {
+					g.open = append(g.open, i)
+				}
+				if !f.Narrow(g.Outputs[i], allowed) {
+					return false
+				}
+			}
+		}
+		if !narrowed {
+			return !slices.ContainsFunc(g.Results(), func(slot int32) bool { return f.V[slot].IsEmpty() })
+		} else if !f.Backward() {
+			return false
+		}
+		size := 0.0
+		for i, v := range g.Vars {
+			if v.Whole {
+				if f.V[i] = (interval.Interval{Lo: math.Ceil(f.V[i].Lo), Hi: math.Floor(f.V[i].Hi)}); f.V[i].IsEmpty() {
+					return false
+				}
+			}
+			size += math.Log(min(f.V[i].Width(), 1e300) + 1e-300)
+		}
+		if round == 20 || size > before-0.1 {
+			return !slices.ContainsFunc(g.Results(), func(slot int32) bool { return f.V[slot].IsEmpty() })
+		}
+		before = size
+	}
+}
+
+// constraints evaluates the models, after admits, and returns the open constraints.
+func (g *gate) constraints(p *pass, x []tm.Model, like *tm.Model) []tm.Constraint {
+	g.models.Run(g.boxes, x, like)
+	p.w.Spend(int64(g.Slots() * (60 + 2*len(like.C) + like.Pairs()/3)))
+	p.constraints = p.constraints[:0]
+	for _, i := range g.open {
+		p.constraints = append(p.constraints, tm.Constraint{Model: &g.models.V[g.Outputs[i]], Allowed: g.Allowed[i]})
+	}
+	return p.constraints
+}
+
+func (g *gate) resultBox() box {
+	results := make(box, len(g.Results()))
+	for i, slot := range g.Results() {
+		results[i] = g.boxes.V[slot]
+	}
+	return results
+}
+
+// image returns what the transfer makes of the models x, after admits, or nil.
+func (g *gate) image(p *pass, x []tm.Model, like *tm.Model, from *set) *set {
+	domain := tm.Whole()
+	if !p.narrower.Narrow(g.constraints(p, x, like), &domain, p.narrowingBudget()) {
+		return nil
+	}
+	s := &set{space: like.Space, box: g.resultBox(), origin: from.origin, coarse: from.coarse}
+	s.x = s.space.New(len(s.box), len(like.Noise()))
+	for i, slot := range g.Results() {
+		s.x[i].Set(&g.models.V[slot])
+		s.x[i].Restrict(&domain)
+		if s.box[i] = s.box[i].Intersect(s.x[i].Range()); s.box[i].IsEmpty() {
+			return nil
+		}
+	}
+	return s
+}
+
+// enter returns the states of a move for those of its location, or nil.
+func (p *pass) enter(m *plan.Move, s *set) *set {
+	g := p.gate(m.Entry)
+	if !g.admits(s.box) {
+		return nil
+	}
+	return g.image(p, s.x, s.like(), s)
+}
+
+// like returns a model of the same size as those of s.
+func (s *set) like() *tm.Model {
+	if len(s.x) > 0 {
+		return &s.x[0]
+	}
+	return &s.space.New(1, 1)[0]
+}
+
+// leave hands on what the exit makes of states in the box. They have the parameters
+// of from, and models that eval writes in any space with those first.
+func (p *pass) leave(e *plan.Exit, from *set, states box, noise int, eval func(x []tm.Model)) {
+	g, n := p.gate(e.Transfer), len(states)
+	if !g.admits(states) {
+		return
+	}
+	cells := []box{slices.Clone(g.boxes.V[:len(g.Vars)])}
+	if p.root != nil {
+		cells[0] = slices.Concat(states, p.root)
+	} else {
+		cells = p.subdivide(cells[0], n)
+	}
+	for _, cell := range cells {
+		if len(cell) > n && !g.admits(cell) {
+			continue
+		}
+		choices := g.boxes.V[n:len(g.Vars)]
+		sides, s := wideSides(choices, tm.MaxParams-from.space.Params), *from
+		for _, i := range sides {
+			if p.stage > 0 {
+				i, s.coarse = -1, true
+			}
+			s.origin = append(slices.Clip(s.origin), i)
+		}
+		x := tm.SpaceOf(len(s.origin)).New(len(cell)+1, noise)
+		if n > 0 {
+			eval(x[:n])
+		}
+		sweep(x[n:], choices, sides, from.space.Params)
+		if result := g.image(p, x[:len(cell)], &x[len(cell)], &s); result != nil {
+			result.prune()
+			p.emit(e, result)
+		}
+	}
+}
+
+// subdivide cuts the choices, which follow the first n sides, more finely at each level.
+func (p *pass) subdivide(cell box, n int) []box {
+	cells, sides := []box{cell}, wideSides(cell[n:], tm.MaxParams)
+	for cut := 0; cut < min(p.level, 10) && len(sides) > 0; cut++ {
+		for _, left := range cells {
+			right, i := slices.Clone(left), n+sides[cut%len(sides)]
+			left[i].Hi, right[i].Lo = left[i].Mid(), left[i].Mid()
+			cells = append(cells, right)
+		}
+	}
+	return cells
+}
