@@ -2,21 +2,99 @@ package solver
 
 import (
 	"context"
+	"errors"
+	"math"
+	"sync"
 
-	"github.com/dreach-go/dreach/smt"
+	"github.com/dreach-go/dreach/solver/internal/certify"
 	"github.com/dreach-go/dreach/solver/internal/expr"
+	"github.com/dreach-go/dreach/solver/internal/find"
+	"github.com/dreach-go/dreach/solver/internal/plan"
+	"github.com/dreach-go/dreach/solver/internal/reach"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
-func (s *Solver) checkHybrid(ctx context.Context) Result {
-	return s.run(ctx, &work.Board{Precision: s.options.Precision})
+// hybrid is what a solver keeps between checks of formulas with flows.
+type hybrid struct {
+	planner *plan.Planner
+	chain   *plan.Chain
+	refuter reach.Refuter
 }
 
-func (s *Solver) minimizeHybrid(ctx context.Context, _ *expr.Node) Result {
-	return s.checkHybrid(ctx)
+// A hybridCheck is the state that the searches of one check share.
+type hybridCheck struct {
+	*Solver
+	board *work.Board
+	plan  *plan.Graph
+	hints chan find.Hint
+
+	formula func() *expr.Node
 }
 
-// Trajectory returns a solution of f for drawing.
-func Trajectory(f *smt.Flow, start []float64, duration float64) (times []float64, states [][]float64) {
-	return []float64{0}, [][]float64{start}
+// afterGivingUp is how long the search for a witness goes on once no proof can come.
+const afterGivingUp = 3 * work.Second
+
+func (s *Solver) checkHybrid(ctx context.Context, findOnly bool) Result {
+	if s.hybrid.planner == nil {
+		s.hybrid.planner = plan.NewPlanner(s.graph)
+		s.hybrid.chain = s.hybrid.planner.NewChain()
+	}
+	c := &hybridCheck{Solver: s, board: &work.Board{Precision: s.options.Precision}, hints: make(chan find.Hint, 1)}
+	c.formula = sync.OnceValue(func() *expr.Node { return s.graph.And(s.assertions...) })
+	var searches []work.Search
+	if s.hybrid.chain.Update(s.assertions) {
+		c.plan = plan.NewGraph(s.hybrid.chain.Stages)
+		if searches = append(searches, work.Search{Name: "find", Run: c.find}); !findOnly {
+			searches = []work.Search{{Name: "refute", Run: c.refute}, searches[0]}
+		}
+	}
+	return s.run(ctx, c.board, searches...)
+}
+
+func (c *hybridCheck) refute(w *work.Worker) {
+	err := c.hybrid.refuter.Refute(w, c.plan, func(exit *plan.Exit, choices []float64) {
+		select {
+		case c.hints <- find.Hint{Exit: exit, Choices: choices}:
+		default:
+		}
+	})
+	switch {
+	case w.Stopped():
+	case err == nil:
+		c.board.Refute(w)
+	default:
+		if c.board.Doubt(err); !errors.Is(err, plan.ErrTooManyCases) {
+			w.StopAfter(afterGivingUp)
+		}
+	}
+}
+
+func (c *hybridCheck) finder(w *work.Worker, graph *plan.Graph) *find.Finder {
+	f := find.New(w, graph, c.options.Precision, c.options.Seed)
+	var certifier *certify.Certifier
+	f.Offer = func(fill func([]float64)) bool {
+		if certifier == nil {
+			certifier = c.certifier(w, c.formula())
+		}
+		point := make([]float64, c.graph.NumVars())
+		fill(point)
+		w.Count("candidates", 1)
+		return c.board.Offer(w, point, certifier.Miss(w, point))
+	}
+	return f
+}
+
+// find takes a smaller share as it keeps failing, since a proof is then the likelier end.
+func (c *hybridCheck) find(w *work.Worker) {
+	for f, trial := c.finder(w, c.plan), 0; !w.Stopped(); trial++ {
+		if trial%3 == 2 && len(c.hints) > 0 {
+			hint := <-c.hints
+			f.Try(&hint)
+		} else {
+			f.Try(nil)
+		}
+		if trial >= 8 {
+			w.SetShare(max(0.1, 1/math.Sqrt(1+float64(w.Spent())/float64(20*work.Millisecond))))
+		}
+	}
 }

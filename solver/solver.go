@@ -47,6 +47,8 @@ type Solver struct {
 	assertions []*expr.Node
 	frames     []int // the number of assertions at each Push
 	dynamic    int   // how many assertions speak of flows
+
+	hybrid hybrid
 }
 
 // New returns a solver with no assertions.
@@ -123,7 +125,7 @@ func (s *Solver) Pop() error {
 // Check decides the conjunction of the assertions. It returns soon after ctx ends.
 func (s *Solver) Check(ctx context.Context) Result {
 	if s.dynamic > 0 {
-		return s.checkHybrid(ctx)
+		return s.checkHybrid(ctx, false)
 	}
 	return s.checkArithmetic(ctx)
 }

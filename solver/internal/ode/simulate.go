@@ -1,6 +1,7 @@
 package ode
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/dreach-go/dreach/solver/internal/expr"
@@ -13,6 +14,9 @@ type Simulator struct {
 
 	// H is the length of the present step.
 	H float64
+
+	// Longest, unless it is 0, bounds the steps of Advance.
+	Longest float64
 
 	order      int
 	tolerance  float64
@@ -140,7 +144,7 @@ func (s *Simulator) At(t float64, x []float64) {
 // calls visit, unless that is nil, after expanding each step.
 func (s *Simulator) Advance(x []float64, duration float64, steps int, visit func(elapsed float64) bool) bool {
 	for elapsed := 0.0; elapsed < duration; steps-- {
-		if steps == 0 || !s.Step(x, duration-elapsed) || visit != nil && !visit(elapsed) {
+		if steps == 0 || !s.Step(x, min(duration-elapsed, cmp.Or(s.Longest, duration))) || visit != nil && !visit(elapsed) {
 			return false
 		}
 		if s.At(s.H, x); s.H >= duration-elapsed {

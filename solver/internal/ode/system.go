@@ -102,6 +102,9 @@ func (s *System) IsConstant(i int) bool { return s.degree[i] == 0 }
 // IsClock reports whether the rate of variable i is constant between switches.
 func (s *System) IsClock(i int) bool { return s.degree[i] == 1 }
 
+// IsSmooth reports whether no rate has a switch.
+func (s *System) IsSmooth() bool { return len(s.switches) == 0 }
+
 func (c *compiler) emit(o operation) int32 {
 	if o.kind == product || o.kind == inverse || o.kind == function {
 		c.products++

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dreach-go/dreach/solver/internal/expr"
+	"github.com/dreach-go/dreach/solver/internal/tape"
 )
 
 // A solved cube has its local variables eliminated wherever an equation allows.
@@ -123,8 +124,14 @@ func (s *Shape) exit(solved *solved, state, moving []*expr.Node) *Exit {
 	e.Choices = e.Vars[len(state):]
 	for _, term := range solved.constraints.terms {
 		vars := expr.Variables(term)
-		moves := slices.ContainsFunc(vars, func(v *expr.Node) bool { return slices.Contains(moving, v) })
-		e.Timed = append(e.Timed, moves && !slices.ContainsFunc(vars, s.isLocal))
+		switch {
+		case slices.ContainsFunc(vars, s.isLocal):
+			e.Kinds = append(e.Kinds, Chosen)
+		case slices.ContainsFunc(vars, func(v *expr.Node) bool { return slices.Contains(moving, v) }):
+			e.Kinds = append(e.Kinds, Timed)
+		default:
+			e.Kinds = append(e.Kinds, Given)
+		}
 	}
 	return e
 }
@@ -145,3 +152,14 @@ func (s *Stage) Fill(point []float64, e *Exit, stateAndChoices []float64) {
 		point[v.N] = slots[program.Outputs[i]] + 0 // adding 0 turns -0 into 0
 	}
 }
+
+// Guess returns the value that a point, which may be nil, gives to a slot of the stage.
+func (s *Stage) Guess(point []float64, slot *expr.Node) (float64, bool) {
+	if i, isSlot := s.number[slot]; isSlot && s.Vars[i].N < len(point) {
+		return point[s.Vars[i].N], true
+	}
+	return 0, false
+}
+
+// GuessDuration is Guess for the duration of the stage's flow.
+func (s *Stage) GuessDuration(point []float64) (float64, bool) { return s.Guess(point, s.duration) }

@@ -49,9 +49,7 @@ type Move struct {
 type Exit struct {
 	*Transfer
 	Choices []*expr.Node
-
-	// Timed marks the constraints that depend on the time of the exit and on no choice.
-	Timed []bool
+	Kinds   []Kind // by constraint
 
 	// Key is the same for exits of one stage that lead to the same location.
 	Key string
@@ -59,6 +57,16 @@ type Exit struct {
 	constants []*expr.Node // for the next location
 	locals    []*expr.Node // the value of each local slot
 }
+
+// A Kind says what a constraint of an exit depends on.
+type Kind uint8
+
+// The kinds of constraints.
+const (
+	Given  Kind = iota // only on what is fixed before the flow
+	Timed              // on the time of the exit, and on no choice
+	Chosen             // on a choice
+)
 
 // A draft is a move whose state is not yet known, since it depends on all exits.
 type draft struct {
@@ -87,17 +95,19 @@ func (l *Location) compile(w *work.Worker) ([]*Move, error) {
 			ins = append(ins, orElse(search.values[i], v))
 		}
 		key := expr.Key(ins) + expr.Key(dynamic)
-		if motions[key] == nil {
-			motions[key] = s.motion(dynamic, s.g.Substitution(fixed))
+		m := motions[key]
+		if m == nil {
+			m = s.motion(dynamic, s.g.Substitution(fixed))
+			motions[key] = m
 		}
 		w.Spend(int64(3000 * (len(atoms) + len(s.slots))))
-		exit, entry := s.solve(motions[key], atoms, fixed)
+		exit, entry := s.solve(m, atoms, fixed)
 		if exit == nil {
 			return
 		}
 		key += "|" + expr.Key(entry)
 		if byKey[key] == nil {
-			byKey[key] = &draft{motion: motions[key], entry: entry}
+			byKey[key] = &draft{motion: m, entry: entry}
 			drafts = append(drafts, byKey[key])
 		}
 		if identity := key + "|" + expr.Key(exit.atoms) + expr.Key(exit.outs); !seen[identity] {

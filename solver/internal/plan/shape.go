@@ -20,6 +20,7 @@ type Shape struct {
 	number    map[*expr.Node]int
 	ins       int
 	outs      []*expr.Node
+	duration  *expr.Node
 	locations map[string]*Location // guarded by the planner's lock
 }
 
@@ -72,6 +73,8 @@ func (s *Shape) discreteChoices() (choices []*expr.Node) {
 	expr.Walk(func(n *expr.Node) {
 		if n.Op == expr.Ite || n.Op == expr.Always {
 			needed = append(needed, expr.Variables(n.Args[0])...)
+		} else if n.Op == expr.Integral {
+			s.duration = n.Duration()
 		}
 	}, s.formula)
 	ranges := newConstraints(g, s.formula.Conjuncts())

@@ -40,7 +40,7 @@ func (f *pipe) crossings(end float64, mayCut bool) (newEnd float64, cut bool) {
 
 func isPinned(e *plan.Exit) bool {
 	for i, allowed := range e.Allowed {
-		if e.Timed[i] && allowed.Width() <= 1e-5*(1+allowed.Mig()) {
+		if e.Kinds[i] == plan.Timed && allowed.Width() <= 1e-5*(1+allowed.Mig()) {
 			return true
 		}
 	}

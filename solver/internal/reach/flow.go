@@ -222,7 +222,7 @@ func (f *pipe) giveUp() {
 		if within(interval.Interval{Lo: from, Hi: to}, f.slice) {
 			for _, e := range f.exits {
 				if g := f.gate(e.Transfer); g.admits(f.slice) {
-					f.emit(e, &set{box: g.resultBox(), coarse: f.from.coarse})
+					f.emit(e, &set{box: slices.Clone(g.results), coarse: f.from.coarse})
 				}
 			}
 		}

@@ -17,12 +17,14 @@ type gate struct {
 	models tm.Frame
 
 	// open lists the constraints that the last box did not satisfy throughout.
-	open []int
+	open    []int
+	results box
+	widths  []float64
 }
 
 func (p *pass) gate(t *plan.Transfer) *gate {
 	if p.gates[t] == nil {
-		p.gates[t] = &gate{Transfer: t, boxes: t.NewFrame()}
+		p.gates[t] = &gate{Transfer: t, boxes: t.NewFrame(), widths: make([]float64, len(t.Vars))}
 	}
 	return p.gates[t]
 }
@@ -35,7 +37,10 @@ func (g *gate) admits(state box) bool {
 		f.V[i] = interval.Entire()
 	}
 	g.open = g.open[:0]
-	for round, before := 0, math.Inf(1); ; round++ {
+	for i := range g.widths {
+		g.widths[i] = f.V[i].Width()
+	}
+	for round := 0; ; round++ {
 		f.Forward()
 		narrowed := false
 		for i, allowed := range g.Allowed {
@@ -49,24 +54,34 @@ func (g *gate) admits(state box) bool {
 			}
 		}
 		if !narrowed {
-			return !slices.ContainsFunc(g.Results(), func(slot int32) bool { return f.V[slot].IsEmpty() })
+			return g.keepResults()
 		} else if !f.Backward() {
 			return false
 		}
-		size := 0.0
+		shrunk := false
 		for i, v := range g.Vars {
 			if v.Whole {
 				if f.V[i] = (interval.Interval{Lo: math.Ceil(f.V[i].Lo), Hi: math.Floor(f.V[i].Hi)}); f.V[i].IsEmpty() {
 					return false
 				}
 			}
-			size += math.Log(min(f.V[i].Width(), 1e300) + 1e-300)
+			shrunk = shrunk || f.V[i].Width() < 0.9*g.widths[i]
+			g.widths[i] = f.V[i].Width()
 		}
-		if round == 20 || size > before-0.1 {
-			return !slices.ContainsFunc(g.Results(), func(slot int32) bool { return f.V[slot].IsEmpty() })
+		if round == 20 || !shrunk || round > 0 && len(g.Vars) == len(state) {
+			// A slot that is narrowed to what is allowed would hide its constraint from the models.
+			defer f.Forward()
+			return g.keepResults()
 		}
-		before = size
 	}
+}
+
+func (g *gate) keepResults() bool {
+	g.results = g.results[:0]
+	for _, slot := range g.Results() {
+		g.results = append(g.results, g.boxes.V[slot])
+	}
+	return !slices.ContainsFunc(g.results, interval.Interval.IsEmpty)
 }
 
 // constraints evaluates the models, after admits, and returns the open constraints.
@@ -80,21 +95,13 @@ func (g *gate) constraints(p *pass, x []tm.Model, like *tm.Model) []tm.Constrain
 	return p.constraints
 }
 
-func (g *gate) resultBox() box {
-	results := make(box, len(g.Results()))
-	for i, slot := range g.Results() {
-		results[i] = g.boxes.V[slot]
-	}
-	return results
-}
-
 // image returns what the transfer makes of the models x, after admits, or nil.
 func (g *gate) image(p *pass, x []tm.Model, like *tm.Model, from *set) *set {
 	domain := tm.Whole()
 	if !p.narrower.Narrow(g.constraints(p, x, like), &domain, p.narrowingBudget()) {
 		return nil
 	}
-	s := &set{space: like.Space, box: g.resultBox(), origin: from.origin, coarse: from.coarse}
+	s := &set{space: like.Space, box: slices.Clone(g.results), origin: from.origin, coarse: from.coarse}
 	s.x = s.space.New(len(s.box), len(like.Noise()))
 	for i, slot := range g.Results() {
 		s.x[i].Set(&g.models.V[slot])

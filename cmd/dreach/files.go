@@ -1,0 +1,87 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/models"
+)
+
+func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
+
+func oneFile(args []string) (path string, text []byte, err error) {
+	if len(args) != 1 {
+		return "", nil, fmt.Errorf("expected one file, but got %d; see dreach --help", len(args))
+	}
+	text, err = source.Read(args[0])
+	if example, bundled := models.Find(filepath.Base(args[0])); errors.Is(err, fs.ErrNotExist) && bundled {
+		err = fmt.Errorf("there is no file %s; to get the bundled example of that name, run: dreach examples %s", args[0], example.Name)
+	}
+	return args[0], text, err
+}
+
+// writeFile replaces a file only by renaming a finished one over it.
+func writeFile(path string, write func(io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() { // a device or a pipe
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		return errors.Join(write(file), file.Close())
+	}
+	draft := fmt.Sprintf("%s.%d.tmp", path, os.Getpid())
+	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	}
+	buffered := bufio.NewWriter(file)
+	if err = errors.Join(write(buffered), buffered.Flush(), file.Close()); err == nil {
+		err = os.Rename(draft, path)
+	}
+	if err != nil {
+		_ = os.Remove(draft) // the first error is the one to report
+	}
+	return err
+}
+
+func (s *session) examples(_ context.Context, args []string) error {
+	if len(args) == 0 {
+		table := tabwriter.NewWriter(s.out, 0, 0, 2, ' ', 0)
+		for _, example := range models.All() {
+			fmt.Fprintf(table, "%s\t%s\n", example.Name, example.Summary)
+		}
+		return table.Flush()
+	}
+	for _, name := range args {
+		example, ok := models.Find(name)
+		if !ok {
+			var names []string
+			for _, e := range models.All() {
+				names = append(names, e.Name)
+			}
+			return fmt.Errorf("there is no example %q%s", name, source.Suggest(name, slices.Values(names)))
+		}
+		if old, err := os.ReadFile(example.File); err == nil && string(old) != example.Text {
+			return fmt.Errorf("%s exists and differs from the example; move it away first", example.File)
+		}
+		err := writeFile(example.File, func(w io.Writer) error {
+			_, err := io.WriteString(w, example.Text)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(s.out, "wrote %s\n", example.File)
+	}
+	return nil
+}

@@ -1,0 +1,42 @@
+// Package models holds the examples that are bundled with dreach. Each says in its
+// opening comment what it asks, how to run it and what the answer is.
+package models
+
+import (
+	"embed"
+	"path"
+	"strings"
+)
+
+//go:embed *.drh *.smt2
+var files embed.FS
+
+// An Example is a model or a script.
+type Example struct {
+	Name    string // such as "bouncing_ball"
+	File    string // the name with its extension
+	Summary string // its first line
+	Text    string
+}
+
+// All returns the examples in the order of their names.
+func All() []Example {
+	entries, _ := files.ReadDir(".") // embedded files cannot fail
+	examples := make([]Example, len(entries))
+	for i, entry := range entries {
+		text, _ := files.ReadFile(entry.Name())
+		first, _, _ := strings.Cut(string(text), "\n")
+		examples[i] = Example{strings.TrimSuffix(entry.Name(), path.Ext(entry.Name())), entry.Name(), strings.TrimLeft(first, "/; "), string(text)}
+	}
+	return examples
+}
+
+// Find returns the example with a name, which may have its extension.
+func Find(name string) (Example, bool) {
+	for _, example := range All() {
+		if example.Name == name || example.File == name {
+			return example, true
+		}
+	}
+	return Example{}, false
+}

@@ -1,0 +1,74 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"github.com/dreach-go/dreach/solver/internal/expr"
+	"github.com/dreach-go/dreach/solver/internal/work"
+)
+
+// A descent minimises over a formula with flows, by asking again and again for a
+// better solution. Cheap searches for witnesses bring the value down, so that the
+// costly proof is usually needed only once.
+type descent struct {
+	*Solver
+	objective *expr.Node
+	best      Result
+	stats     Stats
+}
+
+// probeEffort is the work for one search for a better witness.
+const probeEffort = 30 * work.Millisecond
+
+func (s *Solver) minimizeHybrid(ctx context.Context, objective *expr.Node) Result {
+	delta, effort := s.options.Precision, s.effort
+	defer func() { s.options.Precision, s.effort = delta, effort }()
+	// A witness may pass its target by its miss, so that must be well below the steps.
+	s.options.Precision = delta / 8
+	d := &descent{Solver: s, objective: objective}
+	first := d.below(ctx, math.MaxFloat64, false, effort)
+	if first.Model == nil {
+		return first
+	}
+	o := d.best.Objective
+	for o.Value-o.Bound > delta {
+		for step := max(math.Abs(o.Value)/8, delta); step >= delta/2 && ctx.Err() == nil && o.Value > -1e300; step /= 4 {
+			for d.below(ctx, o.Value-step, true, probeEffort).Model != nil && o.Value > -1e300 {
+				step *= 2
+			}
+		}
+		if loose := o.Value - max(math.Abs(o.Value)/8, 8*delta); math.IsInf(o.Bound, -1) {
+			d.below(ctx, loose, false, work.Second) // so that a timeout leaves some bound
+		}
+		if answer := d.below(ctx, min(o.Value-0.9*delta, o.Value-1e-12*math.Abs(o.Value)), false, effort); answer.Verdict == Unknown {
+			d.best.Verdict, d.best.Reason = Unknown, answer.Reason
+			break
+		} else if answer.Verdict == Unsat {
+			break
+		}
+	}
+	d.best.Stats, d.best.precision = d.stats, delta
+	return d.best
+}
+
+// below asks for a solution whose value is at most target, and notes the answer.
+func (d *descent) below(ctx context.Context, target float64, findOnly bool, effort work.Cost) Result {
+	d.Push()
+	d.assert(d.graph.Compare(expr.Le, d.objective, d.graph.Float(max(target, -math.MaxFloat64))))
+	d.effort = effort
+	answer := d.checkHybrid(ctx, findOnly)
+	_ = d.Pop() // it matches the Push above
+	d.stats.Add(answer.Stats)
+	switch o := d.best.Objective; {
+	case answer.Model != nil:
+		if o == nil {
+			o = &Objective{Bound: math.Inf(-1)}
+		}
+		o.Value = answer.Model.evaluate(d.objective)
+		d.best, d.best.Objective = answer, o
+	case answer.Verdict == Unsat && o != nil:
+		o.Bound = max(o.Bound, target)
+	}
+	return answer
+}
