@@ -8,7 +8,7 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
-// A descent minimises over a formula with flows, by asking again and again for a
+// A descent is branch and bound with an incumbent: it asks again and again for a
 // better solution. Cheap searches for witnesses bring the value down, so that the
 // costly proof is usually needed only once.
 type descent struct {
@@ -21,7 +21,7 @@ type descent struct {
 // probeEffort is the work for one search for a better witness.
 const probeEffort = 30 * work.Millisecond
 
-func (s *Solver) minimizeHybrid(ctx context.Context, objective *expr.Node) Result {
+func (s *Solver) minimize(ctx context.Context, objective *expr.Node) Result {
 	delta, effort := s.options.Precision, s.effort
 	defer func() { s.options.Precision, s.effort = delta, effort }()
 	// A witness may pass its target by its miss, so that must be well below the steps.
@@ -57,7 +57,11 @@ func (d *descent) below(ctx context.Context, target float64, findOnly bool, effo
 	d.Push()
 	d.assert(d.graph.Compare(expr.Le, d.objective, d.graph.Float(max(target, -math.MaxFloat64))))
 	d.effort = effort
-	answer := d.checkHybrid(ctx, findOnly)
+	var near []float64
+	if findOnly {
+		near = d.best.Model.point
+	}
+	answer := d.check(ctx, near)
 	_ = d.Pop() // it matches the Push above
 	d.stats.Add(answer.Stats)
 	switch o := d.best.Objective; {

@@ -27,6 +27,7 @@ type hybridCheck struct {
 	board *work.Board
 	plan  *plan.Graph
 	hints chan find.Hint
+	near  []float64
 
 	formula func() *expr.Node
 }
@@ -34,17 +35,17 @@ type hybridCheck struct {
 // afterGivingUp is how long the search for a witness goes on once no proof can come.
 const afterGivingUp = 3 * work.Second
 
-func (s *Solver) checkHybrid(ctx context.Context, findOnly bool) Result {
+func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
 	if s.hybrid.planner == nil {
 		s.hybrid.planner = plan.NewPlanner(s.graph)
 		s.hybrid.chain = s.hybrid.planner.NewChain()
 	}
-	c := &hybridCheck{Solver: s, board: &work.Board{Precision: s.options.Precision}, hints: make(chan find.Hint, 1)}
+	c := &hybridCheck{Solver: s, board: &work.Board{Precision: s.options.Precision}, near: near, hints: make(chan find.Hint, 1)}
 	c.formula = sync.OnceValue(func() *expr.Node { return s.graph.And(s.assertions...) })
 	var searches []work.Search
 	if s.hybrid.chain.Update(s.assertions) {
 		c.plan = plan.NewGraph(s.hybrid.chain.Stages)
-		if searches = append(searches, work.Search{Name: "find", Run: c.find}); !findOnly {
+		if searches = append(searches, work.Search{Name: "find", Run: c.find}); near == nil {
 			searches = []work.Search{{Name: "refute", Run: c.refute}, searches[0]}
 		}
 	}
@@ -74,7 +75,7 @@ func (c *hybridCheck) finder(w *work.Worker, graph *plan.Graph) *find.Finder {
 	var certifier *certify.Certifier
 	f.Offer = func(fill func([]float64)) bool {
 		if certifier == nil {
-			certifier = c.certifier(w, c.formula())
+			certifier = &certify.Certifier{Graph: c.graph, Formula: c.formula(), Precision: c.options.Precision}
 		}
 		point := make([]float64, c.graph.NumVars())
 		fill(point)
@@ -87,7 +88,9 @@ func (c *hybridCheck) finder(w *work.Worker, graph *plan.Graph) *find.Finder {
 // find takes a smaller share as it keeps failing, since a proof is then the likelier end.
 func (c *hybridCheck) find(w *work.Worker) {
 	for f, trial := c.finder(w, c.plan), 0; !w.Stopped(); trial++ {
-		if trial%3 == 2 && len(c.hints) > 0 {
+		if trial == 0 && c.near != nil {
+			f.Follow(c.near)
+		} else if trial%3 == 2 && len(c.hints) > 0 {
 			hint := <-c.hints
 			f.Try(&hint)
 		} else {

@@ -18,6 +18,7 @@ import (
 
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver/internal/expr"
+	"github.com/dreach-go/dreach/solver/internal/nra"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -123,11 +124,16 @@ func (s *Solver) Pop() error {
 }
 
 // Check decides the conjunction of the assertions. It returns soon after ctx ends.
-func (s *Solver) Check(ctx context.Context) Result {
+func (s *Solver) Check(ctx context.Context) Result { return s.check(ctx, nil) }
+
+// check only looks for a witness, and briefly, if it is given a point to start near.
+func (s *Solver) check(ctx context.Context, near []float64) Result {
 	if s.dynamic > 0 {
-		return s.checkHybrid(ctx, false)
+		return s.checkHybrid(ctx, near)
 	}
-	return s.checkArithmetic(ctx)
+	board := &work.Board{Precision: s.options.Precision}
+	search := &nra.Search{Graph: s.graph, Formula: s.graph.And(s.assertions...), Board: board, Seed: s.options.Seed, Near: near}
+	return s.run(ctx, board, work.Search{Name: "arithmetic", Run: search.Run})
 }
 
 // Minimize is like Check, but looks for a solution at which t is within δ of its
@@ -140,10 +146,7 @@ func (s *Solver) Minimize(ctx context.Context, t *smt.Term) Result {
 	if err != nil {
 		return Result{Reason: err}
 	}
-	if s.dynamic > 0 {
-		return s.minimizeHybrid(ctx, objective)
-	}
-	return s.minimizeArithmetic(ctx, objective)
+	return s.minimize(ctx, objective)
 }
 
 // Maximize is the mirror image of Minimize.
@@ -174,7 +177,7 @@ func (s *Solver) run(ctx context.Context, board *work.Board, searches ...work.Se
 	case board.Reason() != nil:
 		result.Reason = board.Reason()
 	default:
-		result.Reason = errors.New("floating point cannot resolve the formula at this precision")
+		result.Reason = nra.ErrStuck
 	}
 	return result
 }

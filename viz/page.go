@@ -8,14 +8,14 @@ import (
 )
 
 type Page struct {
-	Name string
-	Model *drh.Model
-	Options bmc.Options
+	Name                 string
+	Model                *drh.Model
+	Options              bmc.Options
 	Minimized, Maximized string
-	Defines, Warnings []string
-	Result bmc.Result
-	ECharts []byte
+	Defines, Warnings    []string
+	Result               bmc.Result
+	ECharts              []byte
 }
 
 func (p *Page) WriteHTML(io.Writer) error { return nil }
-func (p *Page) WriteCSV(io.Writer) error { return nil }
+func (p *Page) WriteCSV(io.Writer) error  { return nil }

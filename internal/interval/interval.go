@@ -153,3 +153,18 @@ func (x Interval) Halves() [2]Interval {
 	}
 	return [2]Interval{{x.Lo, cut}, {cut, x.Hi}}
 }
+
+// Whole returns the least interval that holds the whole numbers in x.
+func (x Interval) Whole() Interval {
+	return Interval{math.Ceil(x.Lo) + 0, math.Inf(1)}.Intersect(Interval{math.Inf(-1), math.Floor(x.Hi)})
+}
+
+// WholeHalves is like Halves for an interval with whole ends, and covers its whole numbers.
+func (x Interval) WholeHalves() [2]Interval {
+	halves := x.Halves()
+	if cut := math.Floor(halves[0].Hi); math.Abs(cut) < 1<<52 {
+		cut = min(cut, x.Hi-1)
+		halves[0].Hi, halves[1].Lo = cut, cut+1
+	}
+	return halves
+}

@@ -18,8 +18,8 @@ type Certifier struct {
 	Formula   *expr.Node
 	Precision float64
 
-	// Forall bounds the miss of a quantified formula. Without it, none holds.
-	Forall func(f *expr.Node, point []float64) float64
+	// Counterexamples gains one for each universal formula that a point is seen to break.
+	Counterexamples []Counterexample
 
 	w      *work.Worker
 	point  []float64
@@ -107,10 +107,7 @@ func (c *Certifier) evaluate(f *expr.Node) (miss float64) {
 	case expr.Integral, expr.Always, expr.Sometime:
 		return c.dynamic(f)
 	case expr.Forall:
-		if c.Forall == nil {
-			return math.Inf(1)
-		}
-		return c.Forall(f, c.point)
+		return c.forall(f)
 	}
 	return c.atom(f)
 }

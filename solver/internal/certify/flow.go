@@ -16,7 +16,7 @@ type flows struct {
 	along       map[alongKey][]*expr.Node // Always and Sometime, by their first variable
 	integrators map[string]*ode.Integrator
 
-	ends    map[*expr.Node]float64               // the miss of each integral that was validated
+	ends    map[*expr.Node]float64                // the miss of each integral that was validated
 	watched map[*expr.Node]map[*expr.Node]float64 // by formula along a flow, then by integral
 	isTrue  map[*expr.Node]bool
 	claimed bool // isTrue is final

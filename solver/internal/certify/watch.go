@@ -7,7 +7,6 @@ import (
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/ode"
-	"github.com/dreach-go/dreach/solver/internal/tape"
 	"github.com/dreach-go/dreach/solver/internal/tm"
 )
 
@@ -17,24 +16,15 @@ type watch struct {
 	miss    float64
 	enough  float64 // a miss that is not worth sharpening
 
-	outputs map[*expr.Node]int // of each atom's term
-	from    []int              // for each variable of the frame, that of the flow
-	frame   *tape.Frame
-	models  tm.Frame
+	*gauge
+	from    []int // for each variable of the gauge, that of the flow
 	state   []interval.Interval
 	x, vars []tm.Model
 	budget  int
 }
 
 func newWatch(formula, integral *expr.Node, enough float64) *watch {
-	w := &watch{formula: formula, enough: enough, outputs: map[*expr.Node]int{}, state: make([]interval.Interval, len(integral.End()))}
-	var terms []*expr.Node
-	expr.Walk(func(n *expr.Node) {
-		if n.Op.IsAtom() {
-			w.outputs[n], terms = len(terms), append(terms, n.Args[0])
-		}
-	}, formula)
-	w.frame = tape.Compile(nil, terms...).NewFrame()
+	w := &watch{formula: formula, enough: enough, gauge: newGauge(nil, formula.Args[0]), state: make([]interval.Interval, len(integral.End()))}
 	for _, v := range w.frame.Vars {
 		w.from = append(w.from, slices.Index(integral.End(), v))
 	}
@@ -102,30 +92,5 @@ func (w *watch) on(state []interval.Interval, models []tm.Model) float64 {
 	for i, j := range w.from {
 		w.frame.V[i] = state[j]
 	}
-	w.frame.Forward()
-	return w.bound(w.formula.Args[0], w.frame.Defined(), models, map[*expr.Node]float64{})
-}
-
-func (w *watch) bound(f *expr.Node, defined []bool, models []tm.Model, done map[*expr.Node]float64) float64 {
-	if f.Op == expr.And || f.Op == expr.Or {
-		miss, known := done[f]
-		for i := 0; i < len(f.Args) && !known; i++ {
-			if m := w.bound(f.Args[i], defined, models, done); i == 0 || (m > miss) == (f.Op == expr.And) {
-				miss = m
-			}
-		}
-		done[f] = miss
-		return miss
-	} else if !f.Op.IsAtom() {
-		return failsUnless(f.Op == expr.True)
-	}
-	slot := w.frame.Outputs[w.outputs[f]]
-	value := w.frame.V[slot]
-	if models != nil {
-		value = value.Intersect(models[slot].Range())
-	}
-	if !defined[slot] || f.Op == expr.Ne && value == interval.Point(0) {
-		return math.Inf(1)
-	}
-	return tape.Miss(f.Op, value)
+	return w.measure(models)
 }

@@ -135,7 +135,7 @@ func Key(nodes []*Node) string {
 }
 
 func compound(op Op, power int, flow *Flow, args []*Node) *Node {
-	n := &Node{Op: op, N: power, Flow: flow, Args: slices.Clone(args), Closed: flow == nil, Dynamic: flow != nil}
+	n := &Node{Op: op, N: power, Flow: flow, Args: slices.Clone(args), Closed: flow == nil, Dynamic: flow != nil, Branches: op == Ite}
 	switch op {
 	case Div, Pow, Sqrt, Log, Tan, Asin, Acos, Matan:
 	default:
@@ -145,6 +145,7 @@ func compound(op Op, power int, flow *Flow, args []*Node) *Node {
 		n.Total = n.Total && a.Total
 		n.Closed = n.Closed && a.Closed
 		n.Dynamic = n.Dynamic || a.Dynamic
+		n.Branches = n.Branches || a.Branches
 	}
 	return n
 }

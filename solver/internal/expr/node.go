@@ -93,6 +93,8 @@ type Node struct {
 	Total   bool // every term in the node is defined everywhere
 	Closed  bool // the node holds no variable
 	Dynamic bool // the node holds an Integral, Always or Sometime
+
+	Branches bool // the node holds an Ite
 }
 
 // A Binding is a variable of a Forall with its closed range. A nil bound is open.

@@ -47,7 +47,7 @@ func (g *Graph) Rewriter(replace func(*Node) *Node) func(*Node) *Node {
 	done := map[*Node]*Node{}
 	var rewrite func(*Node) *Node
 	rewrite = func(n *Node) *Node {
-		if n.Closed {
+		if n.Closed && !n.Branches {
 			return n
 		}
 		result := done[n]

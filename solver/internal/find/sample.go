@@ -65,7 +65,7 @@ func (f *Finder) choose(e *plan.Exit, state []float64, stage int) []float64 {
 			x = within.Mid() + math.Sinh(16*(share-0.5)*f.random.Float64())
 		}
 		if v.Whole {
-			x, within = math.Round(x), interval.Interval{Lo: math.Ceil(within.Lo), Hi: math.Floor(within.Hi)}
+			x, within = math.Round(x), within.Whole().Hull(interval.Point(math.Round(within.Mid())))
 		}
 		state = append(state, within.Clamp(x))
 	}

@@ -95,7 +95,9 @@ func (p *pass) close() *layer {
 	return p.next
 }
 
-func (p *pass) wants(e *plan.Exit) bool { return !p.reached && (p.viable == nil || p.viable(p.stage, e)) }
+func (p *pass) wants(e *plan.Exit) bool {
+	return !p.reached && (p.viable == nil || p.viable(p.stage, e))
+}
 
 func (p *pass) move(m *plan.Move, s *set) {
 	var exits []*plan.Exit

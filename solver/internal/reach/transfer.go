@@ -1,7 +1,6 @@
 package reach
 
 import (
-	"math"
 	"slices"
 
 	"github.com/dreach-go/dreach/internal/interval"
@@ -61,7 +60,7 @@ func (g *gate) admits(state box) bool {
 		shrunk := false
 		for i, v := range g.Vars {
 			if v.Whole {
-				if f.V[i] = (interval.Interval{Lo: math.Ceil(f.V[i].Lo), Hi: math.Floor(f.V[i].Hi)}); f.V[i].IsEmpty() {
+				if f.V[i] = f.V[i].Whole(); f.V[i].IsEmpty() {
 					return false
 				}
 			}

@@ -67,6 +67,16 @@ func (f *Frame) project(in *Instr, z interval.Interval) bool {
 		return f.Narrow(in.A, minOperand(z, b)) && f.Narrow(in.B, minOperand(z, a))
 	case expr.Max:
 		return f.Narrow(in.A, minOperand(z.Neg(), b.Neg()).Neg()) && f.Narrow(in.B, minOperand(z.Neg(), a.Neg()).Neg())
+	case expr.Pow:
+		if a.Lo > 0 || a.Lo == 0 && b.Lo > 0 || b.Lo > math.Floor(b.Hi) { // so the base is not negative
+			if !f.Narrow(in.A, nonNegative) || b.Lo > 0 && !f.Narrow(in.A, z.Intersect(nonNegative).Pow(b.Inv())) {
+				return false
+			}
+		}
+		if logarithm := f.V[in.A].Log(); f.V[in.A].Lo > 0 {
+			return f.Narrow(in.B, factor(z.Log(), logarithm, b))
+		}
+		return f.Narrow(in.A, a) && f.Narrow(in.B, b)
 	case expr.Ite:
 		if f.V[in.C].Hi == 0 || a.Intersect(z).IsEmpty() {
 			return f.V[in.D].Hi > 0 && f.Narrow(in.B, z)
@@ -126,11 +136,38 @@ func preimage(in *Instr, z, a interval.Interval) interval.Interval {
 		return z.Tan()
 	case expr.Tanh:
 		return one.Add(z).Div(one.Sub(z)).Log().Mul(interval.Point(0.5))
+	case expr.Sinh:
+		size := z.Abs()
+		return mirrored(size.Add(size.Sqr().Add(one).Sqrt()).Log(), a)
+	case expr.Cosh:
+		return mirrored(z.Add(z.Sqr().Sub(one).Sqrt()).Log(), a)
+	case expr.Sin:
+		return periodic(z.Asin(), interval.Pi().Sub(z.Asin()), a)
+	case expr.Cos:
+		return periodic(z.Acos(), z.Acos().Neg(), a)
+	case expr.Tan:
+		return periodic(z.Atan(), z.Atan().Add(interval.Pi()), a)
 	case expr.PowInt:
 		return roots(z, int(in.C), a)
 	default:
 		return a
 	}
+}
+
+// periodic encloses the x in within that lie in one of two intervals, up to whole turns.
+// Both are inside [-2π, 2π], so only the turns near each end of within matter.
+func periodic(first, second, within interval.Interval) interval.Interval {
+	if !(within.Mag() < 1e9) {
+		return within
+	}
+	result := interval.Empty()
+	for _, end := range []float64{within.Lo, within.Hi} {
+		for k := -2.0; k <= 2; k++ {
+			shift := interval.Pi().Scale(2 * (math.Round(end/(2*math.Pi)) + k))
+			result = result.Hull(first.Add(shift).Intersect(within)).Hull(second.Add(shift).Intersect(within))
+		}
+	}
+	return result
 }
 
 // roots encloses the x in within whose nth power lies in z.

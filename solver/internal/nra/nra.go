@@ -1,0 +1,186 @@
+// Package nra decides formulas without flows: DPLL over an exact simplex picks
+// conjunctions, and branch and prune settles their nonlinear part.
+//
+// A conjunction that resists is put off, so that one hard case cannot hide an easy
+// witness in another. A universal formula is replaced by its instances at the
+// counterexamples to earlier candidates.
+package nra
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/dreach-go/dreach/solver/internal/certify"
+	"github.com/dreach-go/dreach/solver/internal/expr"
+	"github.com/dreach-go/dreach/solver/internal/icp"
+	"github.com/dreach-go/dreach/solver/internal/sat"
+	"github.com/dreach-go/dreach/solver/internal/work"
+)
+
+// A Search decides one formula.
+type Search struct {
+	Graph   *expr.Graph
+	Formula *expr.Node
+	Board   *work.Board
+	Seed    uint64
+
+	// Near, unless it is nil, turns the search into a short one for a witness near that point.
+	Near []float64
+
+	cubes           *Cubes
+	cores           [][]*expr.Node
+	counterexamples []certify.Counterexample
+
+	mu    sync.Mutex
+	fresh []certify.Counterexample
+}
+
+// ErrStuck says that some case could be neither refuted nor satisfied.
+var ErrStuck = errors.New("floating point cannot resolve the formula at this precision")
+
+// A task is a conjunction that is not settled yet.
+type task struct {
+	*icp.Problem
+	leaves []*expr.Node
+	budget work.Cost
+}
+
+// firstBudget is what each conjunction gets before another is tried.
+const firstBudget = 2 * work.Millisecond
+
+// Run posts its findings on the board.
+func (s *Search) Run(w *work.Worker) {
+	for !s.round(w) && !w.Stopped() {
+	}
+}
+
+// round reports whether the search is over. If not, new instances have made the cases
+// that it put off worth splitting anew.
+func (s *Search) round(w *work.Worker) (over bool) {
+	s.cubes = NewCubes(w, s.Graph)
+	s.cubes.Assert(s.Formula)
+	for _, c := range s.counterexamples {
+		s.cubes.Assert(c.Instance, c.Forall)
+	}
+	for _, core := range s.cores {
+		s.cubes.Block(core)
+	}
+	var waiting []*task
+	var credit work.Cost // of new conjunctions over waiting ones
+	for more, stuck := true, false; !w.Stopped(); {
+		var t *task
+		before, isNew := w.Spent(), more && (len(waiting) == 0 || credit >= 0)
+		switch {
+		case isNew:
+			t, more = s.next(w)
+		case len(waiting) > 0:
+			t, waiting = waiting[0], waiting[1:]
+			credit += t.budget
+		case stuck:
+			s.Board.Doubt(ErrStuck)
+			return true
+		default:
+			s.Board.Refute(w)
+			return true
+		}
+		if t != nil {
+			outcome := s.advance(w, t)
+			switch {
+			case s.Near != nil:
+				return true
+			case outcome == icp.Refuted:
+				s.refuted(t)
+			case len(s.fresh) > 0 && (!isNew || len(waiting) > 0 || stuck):
+				s.instantiate()
+				return false
+			case len(s.fresh) == 0:
+				if s.cubes.Block(t.leaves); outcome == icp.Open {
+					waiting = append(waiting, t)
+				}
+				stuck = stuck || outcome == icp.Stuck
+			}
+			s.instantiate()
+		}
+		if isNew {
+			credit -= w.Spent() - before
+		}
+	}
+	return true
+}
+
+// next returns the next conjunction, or nil if it needs no work, and whether there may
+// be more.
+func (s *Search) next(w *work.Worker) (t *task, more bool) {
+	if status := s.cubes.Next(); status != sat.Satisfiable {
+		return nil, status == sat.Stopped
+	}
+	w.Count("conjunctions", 1)
+	formulas := []*expr.Node{s.Formula}
+	leaves := s.cubes.Leaves(formulas...)
+	for _, c := range s.counterexamples {
+		if slices.Contains(leaves, c.Forall) {
+			formulas = append(formulas, c.Instance)
+		}
+	}
+	t = &task{leaves: s.cubes.Leaves(formulas...), budget: firstBudget}
+	atoms := slices.DeleteFunc(slices.Clone(t.leaves), func(f *expr.Node) bool { return !f.Op.IsAtom() })
+	point := s.cubes.Point()
+	for i, x := range s.Near {
+		if s.Graph.Variable(i).Op == expr.Var {
+			point[i] = x
+		}
+	}
+	t.Problem = icp.New(atoms, point, s.Board.Precision)
+	t.Offer = s.offer
+	w.Spend(int64(4000 * len(atoms)))
+	if t.Begin(w) == icp.Refuted {
+		s.refuted(t)
+		return nil, true
+	}
+	return t, true
+}
+
+func (s *Search) refuted(t *task) {
+	s.cores = append(s.cores, t.Core())
+	s.cubes.Block(t.Core())
+}
+
+// advance gives local search a share that falls as the task drags on.
+func (s *Search) advance(w *work.Worker, t *task) icp.Outcome {
+	budget := t.budget
+	t.budget = min(2*budget, 300*work.Millisecond)
+	if s.Near != nil {
+		t.Climb(w, 0, s.Seed)
+		return icp.Open
+	}
+	if t.Climb(w, min(budget/4, 10*work.Millisecond+budget/8), s.Seed) {
+		return icp.Open
+	}
+	return t.Continue(w, budget)
+}
+
+// offer certifies a candidate. It asks the task to stop if that gave a counterexample.
+func (s *Search) offer(w *work.Worker, point []float64) (miss float64, stop bool) {
+	certifier := certify.Certifier{Graph: s.Graph, Formula: s.Formula, Precision: s.Board.Precision}
+	w.Count("candidates", 1)
+	if miss = certifier.Miss(w, point); !s.Board.Offer(w, point, miss) {
+		miss = math.Inf(1)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, c := range certifier.Counterexamples {
+		if !slices.Contains(s.counterexamples, c) && !slices.Contains(s.fresh, c) {
+			s.fresh = append(s.fresh, c)
+		}
+	}
+	return miss, len(s.fresh) > 0
+}
+
+func (s *Search) instantiate() {
+	for _, c := range s.fresh {
+		s.cubes.Assert(c.Instance, c.Forall)
+	}
+	s.counterexamples, s.fresh = append(s.counterexamples, s.fresh...), nil
+}
