@@ -2,10 +2,11 @@ package solver
 
 import (
 	"context"
-	"errors"
 	"math"
 	"sync"
+	"sync/atomic"
 
+	"github.com/dreach-go/dreach/solver/internal/cases"
 	"github.com/dreach-go/dreach/solver/internal/certify"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/find"
@@ -29,11 +30,10 @@ type hybridCheck struct {
 	hints chan find.Hint
 	near  []float64
 
-	formula func() *expr.Node
+	formula        func() *expr.Node
+	provers        atomic.Int32 // that have not given up
+	byCasesStarted bool
 }
-
-// afterGivingUp is how long the search for a witness goes on once no proof can come.
-const afterGivingUp = 3 * work.Second
 
 func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
 	if s.hybrid.planner == nil {
@@ -42,31 +42,55 @@ func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
 	}
 	c := &hybridCheck{Solver: s, board: &work.Board{Precision: s.options.Precision}, near: near, hints: make(chan find.Hint, 1)}
 	c.formula = sync.OnceValue(func() *expr.Node { return s.graph.And(s.assertions...) })
-	var searches []work.Search
-	if s.hybrid.chain.Update(s.assertions) {
-		c.plan = plan.NewGraph(s.hybrid.chain.Stages)
-		if searches = append(searches, work.Search{Name: "find", Run: c.find}); near == nil {
-			searches = []work.Search{{Name: "refute", Run: c.refute}, searches[0]}
-		}
+	if !s.hybrid.chain.Update(s.assertions) {
+		c.byCasesStarted = true
+		return s.run(ctx, c.board, c.byCases())
+	}
+	c.plan = plan.NewGraph(s.hybrid.chain.Stages)
+	searches := []work.Search{{Name: "refute", Run: c.refute}, {Name: "find", Run: c.find}}
+	if near != nil {
+		searches = searches[1:]
 	}
 	return s.run(ctx, c.board, searches...)
 }
 
 func (c *hybridCheck) refute(w *work.Worker) {
-	err := c.hybrid.refuter.Refute(w, c.plan, func(exit *plan.Exit, choices []float64) {
+	c.provers.Add(1)
+	crowded := func() {
+		if !c.byCasesStarted {
+			c.byCasesStarted = true
+			w.Go(c.byCases())
+			w.SetShare(0.3)
+		}
+	}
+	err := c.hybrid.refuter.Refute(w, c.plan, reach.Listener{Crowded: crowded, Suspect: func(exit *plan.Exit, choices []float64) {
 		select {
 		case c.hints <- find.Hint{Exit: exit, Choices: choices}:
 		default:
 		}
-	})
+	}})
+	if err != nil && !w.Stopped() {
+		crowded()
+	}
+	c.conclude(w, err)
+}
+
+func (c *hybridCheck) byCases() work.Search {
+	c.provers.Add(1)
+	return work.Search{Name: "cases", Run: func(w *work.Worker) {
+		search := cases.Search{Graph: c.graph, Planner: c.hybrid.planner, Formula: c.formula(), NewFinder: c.finder}
+		c.conclude(w, search.Refute(w))
+	}}
+}
+
+// conclude posts the outcome of one attempt at a proof.
+func (c *hybridCheck) conclude(w *work.Worker, err error) {
 	switch {
 	case w.Stopped():
 	case err == nil:
 		c.board.Refute(w)
-	default:
-		if c.board.Doubt(err); !errors.Is(err, plan.ErrTooManyCases) {
-			w.StopAfter(afterGivingUp)
-		}
+	case c.provers.Add(-1) == 0:
+		c.board.GiveUp(w, err)
 	}
 }
 

@@ -172,10 +172,10 @@ func (s *Solver) run(ctx context.Context, board *work.Board, searches ...work.Se
 	case point != nil:
 		result.Verdict, result.Miss = DeltaSat, miss
 		result.Model = &Model{lowering: s.lowering, point: slices.Clone(point)}
-	case stopped != nil:
-		result.Reason = stopped
 	case board.Reason() != nil:
 		result.Reason = board.Reason()
+	case stopped != nil:
+		result.Reason = stopped
 	default:
 		result.Reason = nra.ErrStuck
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/dreach-go/dreach/internal/source"
@@ -56,6 +57,9 @@ func (r *Reader) defineFlow() {
 		r.flows, r.ends = map[string]*smt.Flow{}, map[endOf][][]*smt.Term{}
 	}
 	r.flows[name.text] = flow
+	if number, err := strconv.Atoi(strings.TrimPrefix(name.text, "flow_")); err == nil {
+		r.flows["flow_"+strconv.Itoa(number)] = flow // forall_t knows it only by that
+	}
 }
 
 func (r *Reader) vector() (vector []*smt.Term) {
@@ -109,7 +113,7 @@ func (r *Reader) forallT(head token) *smt.Term {
 	if number.kind != kindNumber {
 		unexpected(number, "the number of a flow")
 	}
-	flow := r.flows["flow_"+strings.TrimSuffix(strings.TrimSuffix(number.text, ".0"), ".")]
+	flow := r.flows["flow_"+r.leaf(number).Value().RatString()] // generators write 1.000000
 	if flow == nil {
 		flow = smt.NewFlow(nil, nil) // which no integral has
 	}

@@ -47,9 +47,13 @@ func (b boxes) Less(i, j int) bool {
 	return b[i].bound > b[j].bound || b[i].bound == b[j].bound && b[i].depth < b[j].depth
 }
 
-// Boxes are added and removed in place, and only heap.Fix is used, which calls neither of these.
-func (b *boxes) Push(any) {}
-func (b *boxes) Pop() any { return nil }
+// Push and Pop have the types that container/heap dictates.
+func (b *boxes) Push(m any) { *b = append(*b, m.(measured)) }
+func (b *boxes) Pop() any {
+	last := (*b)[len(*b)-1]
+	*b = (*b)[:len(*b)-1]
+	return last
+}
 
 // Bounds on one sweep: its boxes, and the work for a miss that is better than needed.
 const (
@@ -77,11 +81,7 @@ func (c *Certifier) forall(f *expr.Node) float64 {
 			bound = max(bound, top.bound)
 			break
 		}
-		last := len(s.boxes) - 1
-		s.boxes[0], s.boxes = s.boxes[last], s.boxes[:last]
-		if last > 0 {
-			heap.Fix(&s.boxes, 0)
-		}
+		heap.Pop(&s.boxes)
 		if !s.split(top) {
 			bound = max(bound, top.bound)
 		}
@@ -160,8 +160,7 @@ func (s *sweep) add(box []interval.Interval, depth int) {
 	if s.try(centre) {
 		s.climb(box)
 	}
-	s.boxes = append(s.boxes, measured{box, bound, depth})
-	heap.Fix(&s.boxes, len(s.boxes)-1)
+	heap.Push(&s.boxes, measured{box, bound, depth})
 }
 
 // try reports whether the point is the worst so far.

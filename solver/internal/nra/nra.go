@@ -79,7 +79,7 @@ func (s *Search) round(w *work.Worker) (over bool) {
 			t, waiting = waiting[0], waiting[1:]
 			credit += t.budget
 		case stuck:
-			s.Board.Doubt(ErrStuck)
+			s.Board.GiveUp(w, ErrStuck)
 			return true
 		default:
 			s.Board.Refute(w)

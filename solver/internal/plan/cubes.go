@@ -138,6 +138,7 @@ func (c *cubeSearch) search(f *expr.Node, agenda []*expr.Node) {
 	}
 	cases, ok := c.propagate(&agenda)
 	if ok && cases == nil {
+		c.leaves = append(c.leaves, agenda...) // only disequalities are left
 		c.found()
 	}
 	for _, option := range cases {

@@ -34,7 +34,8 @@ func NewPlanner(g *expr.Graph) *Planner {
 // earlier stages from the one before it.
 type Stage struct {
 	*Shape
-	Vars []*expr.Node // the formula's variable for each slot of the shape
+	Conjuncts []*expr.Node
+	Vars      []*expr.Node // the formula's variable for each slot of the shape
 
 	index int
 	outs  []*expr.Node
@@ -107,7 +108,7 @@ func (c *Chain) extend(from cut) bool {
 		for j, part := range conjuncts {
 			formulas[j], lastUsed = part.node, max(lastUsed, part.assertion)
 		}
-		s.Shape = c.shape(formulas, s.Vars, len(ins), s.outs)
+		s.Conjuncts, s.Shape = formulas, c.shape(formulas, s.Vars, len(ins), s.outs)
 		for _, v := range locals {
 			c.origin[v] = s
 		}

@@ -23,6 +23,17 @@ type Refuter struct {
 	stages []*plan.Stage
 	layers []*layer // after each of stages
 	level  int      // at which the layers were computed
+
+	crowded func()
+}
+
+// A Listener hears how a refutation goes. Either function may be nil.
+type Listener struct {
+	// Suspect gets choices of the first stage that could not be excluded.
+	Suspect func(*plan.Exit, []float64)
+
+	// Crowded is called if many locations are reached, which other methods may like better.
+	Crowded func()
 }
 
 // Reasons why Refute gives up.
@@ -39,13 +50,14 @@ func start() *layer {
 }
 
 // Refute returns nil if the plan has no run, and otherwise why it could not show that.
-// It passes the choices of the first stage that it cannot exclude to suspect, unless
-// that is nil.
-func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, suspect func(*plan.Exit, []float64)) error {
+func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, listener Listener) error {
+	r.crowded = listener.Crowded
+	defer func() { r.crowded = nil }()
 	err := r.whole(w, graph.Stages)
 	if !errors.Is(err, ErrTooClose) {
 		return err
 	}
+	r.noteCrowd(4)
 	roots, err := roots(w, graph)
 	if err != nil {
 		return err
@@ -62,7 +74,7 @@ func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, suspect func(*plan.E
 		p := newPass()
 		p.w, p.viable = w, func(stage int, e *plan.Exit) bool { return graph.Viable(w, stage, e) }
 		return func(c cell, push func(cell)) bool {
-			err := p.refine(graph.Stages, c, push, suspect)
+			err := p.refine(graph.Stages, c, push, listener.Suspect)
 			if err != nil {
 				select {
 				case failure <- err:
@@ -94,6 +106,7 @@ func (r *Refuter) whole(w *work.Worker, stages []*plan.Stage) error {
 	p.w, p.level, p.reached = w, r.level, false
 	defer p.count()
 	for p.stage = kept; ; p.stage++ {
+		r.noteCrowd(40)
 		before := start()
 		if p.stage > 0 {
 			before = r.layers[p.stage-1]
@@ -110,6 +123,22 @@ func (r *Refuter) whole(w *work.Worker, stages []*plan.Stage) error {
 		}
 		r.stages, r.layers = append(r.stages, stages[p.stage]), append(r.layers, after)
 	}
+}
+
+func (r *Refuter) noteCrowd(locations int) {
+	if n := len(r.layers); r.crowded != nil && n > 0 && len(r.layers[n-1].exits) >= locations {
+		r.crowded()
+	}
+}
+
+// Prefix makes one coarse attempt. If that refutes the stages, it returns how many of the
+// first ones are enough for it.
+func (r *Refuter) Prefix(w *work.Worker, stages []*plan.Stage) (int, error) {
+	err := r.whole(w, stages)
+	if empty := slices.IndexFunc(r.layers, func(l *layer) bool { return l.exits == nil }); empty >= 0 {
+		return empty + 1, err
+	}
+	return len(stages), err
 }
 
 func (p *pass) count() {

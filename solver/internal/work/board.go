@@ -52,8 +52,12 @@ func (b *Board) Offer(w *Worker, point []float64, miss float64) bool {
 	return true
 }
 
-// Doubt posts why a search gave up. The first reason is kept.
-func (b *Board) Doubt(reason error) {
+// lastChance is the least work that the search for a witness gets once no proof can come.
+const lastChance = 3 * Second
+
+// GiveUp posts why there will be no proof, and lets the pool end. The first reason is kept.
+func (b *Board) GiveUp(w *Worker, reason error) {
+	w.StopAfter(lastChance)
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.doubt == nil {
@@ -75,7 +79,7 @@ func (b *Board) Witness() ([]float64, float64) {
 	return b.point, b.miss
 }
 
-// Reason returns what Doubt was given, or nil.
+// Reason returns what GiveUp was given, or nil.
 func (b *Board) Reason() error {
 	b.mu.Lock()
 	defer b.mu.Unlock()

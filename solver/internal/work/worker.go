@@ -54,14 +54,11 @@ func (w *Worker) SetShare(share float64) {
 	w.account.share = share
 }
 
-// Defer lets the other searches spend cost each before this one goes on, unless
-// a core is idle. It returns what Spend does.
-func (w *Worker) Defer(cost Cost) bool {
+// Go starts another search in the pool, level with this one.
+func (w *Worker) Go(s Search) {
 	w.pool.mu.Lock()
-	w.account.due += float64(cost)
-	w.pool.mu.Unlock()
-	w.yield()
-	return !w.Stopped()
+	defer w.pool.mu.Unlock()
+	w.pool.start(&account{name: s.Name, share: 1, due: w.account.due}, s.Run)
 }
 
 // Count adds n to a statistic. It takes a lock, so sum up in inner loops.
