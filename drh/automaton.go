@@ -59,6 +59,7 @@ func (r *reader) plain(tree *plainFile) *Model {
 	}
 	automaton.Start = modes.find(tree.Init.Mode)
 	model := &Model{Variables: r.scope.variables, Time: *r.scope.time, Components: []Component{automaton}, Init: r.scope.formula(tree.Init.Formula)}
+	model.InitText = r.excerpt(tree.Init.Pos.Offset, tree.Init.EndPos.Offset)
 	for _, g := range tree.Goals.List {
 		model.Goals = append(model.Goals, Goal{map[int]int{0: modes.find(g.Mode)}, r.scope.formula(g.Formula), r.excerpt(g.Pos.Offset, g.EndPos.Offset)})
 	}

@@ -12,6 +12,7 @@ type Model struct {
 	Time       Range      // of the duration of each flow
 	Components []Component
 	Init       *smt.Term
+	InitText   string // as written, with the initial modes
 	Goals      []Goal // alternatives
 
 	// Warnings name what is legal but probably not meant, each with its place.

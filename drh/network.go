@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/alecthomas/participle/v2/lexer"
 
@@ -93,12 +94,14 @@ func (r *reader) network(tree *networkFile) *Model {
 	r.needTime()
 	model := &Model{Variables: s.variables, Time: *s.time}
 	var initial []*smt.Term
+	var texts []string
 	for _, m := range all {
 		s.renamed = m.renamed
 		model.Components = append(model.Components, r.component(m))
 		initial = append(initial, s.formula(m.Init.Formula))
+		texts = append(texts, m.Name.Text+" "+r.excerpt(m.Init.Pos.Offset, m.Init.EndPos.Offset))
 	}
-	s.renamed, model.Init = nil, smt.And(initial...)
+	s.renamed, model.Init, model.InitText = nil, smt.And(initial...), strings.Join(texts, "; ")
 	for _, g := range tree.Goals.List {
 		model.Goals = append(model.Goals, r.networkGoal(g, all))
 	}

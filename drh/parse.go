@@ -102,6 +102,9 @@ func (r *reader) excerpt(from, to place) string {
 	if end < start || end > len(file.Text) {
 		return ""
 	}
+	// Where a macro wrote the text, its places may cut through a comment.
+	var broken error
+	defer r.catch(&broken)
 	var text strings.Builder
 	previous := 0
 	for _, t := range scan(file.Text[start:end], 0) {

@@ -60,12 +60,13 @@ func (p *Problem) best() float64 { return math.Float64frombits(p.offered.Load())
 func (s *searcher) values(z, values []float64) bool {
 	copy(s.slots, z)
 	s.joint.Eval(s.slots)
+	running := s.w.Spend(int64(100 + 5*len(s.slots)))
 	for k, slot := range s.joint.Outputs {
 		if values[k] = s.slots[slot]; !(math.Abs(values[k]) <= math.MaxFloat64) {
 			return false
 		}
 	}
-	return s.w.Spend(int64(20 + 5*len(s.slots)))
+	return running
 }
 
 func (s *searcher) miss(z []float64) (miss float64) {

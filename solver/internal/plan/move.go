@@ -82,7 +82,7 @@ type motion struct {
 	invariant             *expr.Node
 }
 
-func (l *Location) compile(w *work.Worker) ([]*Move, error) {
+func (l *Location) compile(w *work.Worker, formula *expr.Node) ([]*Move, error) {
 	s := l.shape
 	search := &cubeSearch{Shape: s, w: w, values: make([]*expr.Node, len(s.slots)), budget: maxBranches}
 	copy(search.values, l.values)
@@ -114,7 +114,7 @@ func (l *Location) compile(w *work.Worker) ([]*Move, error) {
 			seen[identity], byKey[key].exits = true, append(byKey[key].exits, exit)
 		}
 	}
-	if search.search(s.formula, nil); search.err != nil {
+	if search.search(formula, nil); search.err != nil {
 		return nil, search.err
 	}
 	moves := make([]*Move, len(drafts))

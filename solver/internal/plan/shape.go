@@ -16,6 +16,7 @@ import (
 type Shape struct {
 	*Planner
 	formula   *expr.Node
+	integers  *expr.Node // lists the values of those with a small range
 	slots     []*expr.Node // those that come in, then the local ones
 	number    map[*expr.Node]int
 	ins       int
@@ -60,14 +61,16 @@ func (p *Planner) shape(conjuncts, vars []*expr.Node, ins int, outs []*expr.Node
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.shapes[key] == nil {
-		s.formula, p.shapes[key] = p.g.And(append(s.discreteChoices(), s.formula)...), s
+		s.spellOutChoices()
+		p.shapes[key] = s
 	}
 	return p.shapes[key]
 }
 
-// discreteChoices spells out the values of Booleans that outlive the cube search, and
+// spellOutChoices lists the values of Booleans that outlive the cube search, and
 // of integers with a small range, so that they become constants.
-func (s *Shape) discreteChoices() (choices []*expr.Node) {
+func (s *Shape) spellOutChoices() {
+	var booleans, integers []*expr.Node
 	const mostValues = 64
 	g, needed := s.g, slices.Clone(s.outs)
 	expr.Walk(func(n *expr.Node) {
@@ -80,17 +83,17 @@ func (s *Shape) discreteChoices() (choices []*expr.Node) {
 	ranges := newConstraints(g, s.formula.Conjuncts())
 	for _, v := range s.slots[s.ins:] {
 		if v.Op == expr.Bool && slices.Contains(needed, v) {
-			choices = append(choices, g.Or(g.Negate(v), v))
+			booleans = append(booleans, g.Or(g.Negate(v), v))
 		}
 		if r := ranges.of(v); v.Whole && r.Width() < mostValues && r.Mag() < 1<<50 {
 			var values []*expr.Node
 			for k := math.Ceil(r.Lo); k <= r.Hi; k++ {
 				values = append(values, g.Compare(expr.Eq, v, g.Float(k)))
 			}
-			choices = append(choices, g.Or(values...))
+			integers = append(integers, g.Or(values...))
 		}
 	}
-	return choices
+	s.formula, s.integers = g.And(append(booleans, s.formula)...), g.And(integers...)
 }
 
 // A Location is a stage with some of the variables that come in fixed to constants:
@@ -141,7 +144,11 @@ func (l *Location) Moves(w *work.Worker) ([]*Move, error) {
 		return moves, err
 	}
 	// The lock cannot be held here, since spending may pass the core on.
-	if moves, err = l.compile(w); errors.Is(err, ErrStopped) {
+	moves, err = l.compile(w, s.g.And(s.formula, s.integers))
+	if errors.Is(err, ErrTooManyCases) && s.integers != s.g.True {
+		moves, err = l.compile(w, s.formula)
+	}
+	if errors.Is(err, ErrStopped) {
 		return nil, err
 	}
 	s.mu.Lock()
