@@ -27,6 +27,8 @@ func (g *Graph) Partials(n *Node) (da, db *Node) {
 		return g.Sub(g.One, g.PowInt(n, 2)), nil
 	case Sinh, Cosh:
 		return g.Unary(Sinh+Cosh-n.Op, a), nil
+	case Matan:
+		return g.Div(g.Sub(inverse(g.Add(g.One, a)), n), g.Add(a, a)), nil
 	case Atan:
 		return inverse(g.Add(g.One, g.PowInt(a, 2))), nil
 	}

@@ -42,6 +42,8 @@ func (o *operation) smoothAt(a, b interval.Interval) bool {
 		return a.Lo > 0
 	case expr.Asin, expr.Acos:
 		return a.Mag() < 1
+	case expr.Matan:
+		return a.Lo > -1 && !a.Contains(0) // where the formula for its derivative fails
 	case expr.Atan2:
 		return b.Lo > 0 || !a.Contains(0)
 	}
@@ -82,7 +84,7 @@ func (b *bounder) relax(box []interval.Interval) {
 		if o.kind != choice {
 			value = b.apply(o)
 		}
-		wild := o.kind == opaque
+		wild := false
 		switch o.kind {
 		case absolute:
 			l = line{active: true, from: o.a}

@@ -39,7 +39,6 @@ const (
 	function             // op(a, b), whose derivative is da·a' + db·b'
 	absolute             // |a|
 	choice               // a or b, by a condition
-	opaque               // op(a, b), with no series
 )
 
 type operation struct {
@@ -159,8 +158,6 @@ func (c *compiler) compile(n *expr.Node) int32 {
 		o := operation{kind: choice, a: c.slot(n.Args[2]), b: c.slot(b)}
 		o.condition, c.formulas = len(c.formulas), append(c.formulas, a, n.Args[1])
 		return c.emit(o)
-	case n.Op == expr.Matan:
-		return c.emit(operation{kind: opaque, op: n.Op, a: c.slot(a), b: c.slot(a)})
 	}
 	slot := c.emit(operation{kind: function, op: n.Op, a: c.slot(a), b: c.slot(b), db: -1})
 	c.pending = append(c.pending, func() {
@@ -212,7 +209,7 @@ func (c *compiler) findDegrees() {
 				}
 			case product:
 				degree = d[o.a] + d[o.b]
-			case inverse, function, opaque:
+			case inverse, function:
 				degree *= unbounded
 			}
 			d[c.N+j] = min(degree, unbounded)

@@ -16,7 +16,7 @@ import (
 type Shape struct {
 	*Planner
 	formula   *expr.Node
-	integers  *expr.Node // lists the values of those with a small range
+	integers  *expr.Node   // lists the values of those with a small range
 	slots     []*expr.Node // those that come in, then the local ones
 	number    map[*expr.Node]int
 	ins       int

@@ -175,7 +175,7 @@ func (f *series) expand(op expr.Op, x, exponent interval.Interval, order int) bo
 	if op == expr.Pow || op == expr.PowInt {
 		return f.power(op, x, exponent, order)
 	}
-	if op == expr.Matan || !tape.InDomain(op, x, x, 0) {
+	if !tape.InDomain(op, x, x, 0) {
 		return false
 	}
 	f[0] = tape.Apply(op, x, x, 0)
@@ -213,6 +213,22 @@ func (f *series) expand(op expr.Op, x, exponent interval.Interval, order int) bo
 				sum = sum.Add(f[j].Mul(f[k-j]))
 			}
 			f[k+1] = over(sum, sign*(k+1))
+		}
+	case expr.Matan:
+		// Coefficient k is ±∫ t²ᵏ/(1 + xt²)ᵏ⁺¹ dt over [0, 1]. That is monotone in x, and
+		// bounds what the recurrence from 2x f' + f = 1/(1 + x) loses near 0.
+		for k := 1; k <= order; k++ {
+			f[k] = interval.Empty()
+		}
+		for _, end := range []interval.Interval{interval.Point(x.Lo), interval.Point(x.Hi)} {
+			size, inverse := end.Matan(), one.Add(end).Inv()
+			for k := 1; k <= order; k++ {
+				bound := over(inverse.Hull(one).PowInt(k+1), 2*k+1)
+				if size = size.Scale(float64(2*k - 1)).Sub(inverse.PowInt(k)).Div(end.Scale(float64(2 * k))).Intersect(bound); end.Lo == 0 {
+					size = bound
+				}
+				f[k] = f[k].Hull(size.Scale(float64(1 - k%2*2)))
+			}
 		}
 	case expr.Atan: // (1 + x²) f'' + 2x f' = 0
 		f[1] = one.Add(x.Sqr()).Inv()
