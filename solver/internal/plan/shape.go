@@ -180,7 +180,7 @@ func newConstraints(g *expr.Graph, formulas []*expr.Node) constraints {
 	c := constraints{allowed: map[*expr.Node]interval.Interval{}}
 	for _, f := range formulas {
 		if term, allowed, ok := f.AsRange(); ok {
-			if term.Op == expr.Sub && term.Args[0].ID > term.Args[1].ID { // a ≤ b and b ≤ a bound one term
+			if term.Op == expr.Neg || term.Op == expr.Sub && term.Args[0].ID > term.Args[1].ID { // a ≤ b and b ≤ a bound one term
 				term, allowed = g.Neg(term), allowed.Neg()
 			}
 			if _, seen := c.allowed[term]; !seen {

@@ -62,7 +62,12 @@ func (f *pipe) constraintsAt(e *plan.Exit) []tm.Constraint {
 	t, _ := f.time()
 	f.Eval(t, f.sample[:f.N])
 	f.w.Spend(int64(10 * f.N * (60 + 2*len(t.C) + t.Pairs()/2)))
-	return f.gate(e.Transfer).constraints(f.pass, f.sample[:f.N], t)
+	// A box that the constraints have narrowed would stand in for a loose model, and hide
+	// that a shorter window is needed.
+	g := f.gate(e.Transfer)
+	copy(g.boxes.V, f.slice)
+	g.boxes.Forward()
+	return g.constraints(f.pass, f.sample[:f.N], t)
 }
 
 // scan appends the parts of w that it cannot exclude. With time as a noise symbol, a
