@@ -59,7 +59,7 @@ func (c *hybridCheck) refute(w *work.Worker) {
 	crowded := func() {
 		if !c.byCasesStarted {
 			c.byCasesStarted = true
-			w.Go(c.byCases())
+			w.Go(c.byCases(), 40*work.Millisecond)
 			w.SetShare(0.3)
 		}
 	}

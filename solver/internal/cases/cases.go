@@ -62,7 +62,7 @@ func (s *Search) Refute(w *work.Worker) error {
 		cubes.Block(leaves)
 	}
 	if waiting != nil {
-		w.Go(work.Search{Name: "find", Run: func(w *work.Worker) { s.keepLooking(w, waiting) }})
+		w.Go(work.Search{Name: "find", Run: func(w *work.Worker) { s.keepLooking(w, waiting) }}, 0)
 	}
 	for _, graph := range waiting {
 		if failure == nil {

@@ -20,7 +20,7 @@ type Integrator struct {
 	Step
 
 	// X and Now describe the same states. Between steps the caller may shrink them.
-	// X has one noise symbol more than there are variables, and leaves it unused.
+	// X leaves its last noise symbol unused.
 	X   []tm.Model
 	Now []interval.Interval
 
@@ -61,7 +61,7 @@ func (g *Integrator) Reset(x []tm.Model, box []interval.Interval, accuracy Accur
 		g.expanders[space.Params] = newExpander(g.System, space)
 	}
 	if g.series = g.expanders[space.Params]; g.X == nil || g.X[0].Space != space {
-		g.X = space.New(g.N, g.N+1)
+		g.X = space.New(g.N, g.symbols(space))
 	}
 	copy(g.Now, box)
 	g.rewrapper.Rewrap(g.X, x)

@@ -20,13 +20,19 @@ func newExpander(s *System, space *tm.Space) *expander {
 	for _, degree := range s.degree {
 		count += min(degree, maxOrder) + 1
 	}
-	models := space.New(count, s.N+1)
+	models := space.New(count, s.symbols(space))
 	e := &expander{System: s, scratch: &models[count-1]}
 	for _, degree := range s.degree {
 		length := min(degree, maxOrder) + 1
 		e.c, models = append(e.c, models[:length]), models[length:]
 	}
 	return e
+}
+
+// symbols returns how many noise symbols a set gets. Beside the monomials of a wide set
+// they are cheap, and each one that is not merged is a little wrapping avoided.
+func (s *System) symbols(space *tm.Space) int {
+	return s.N + 1 + min(space.Pairs()/8, 10*s.N)
 }
 
 // expand finds the coefficients of the variables below the order. The ranges enclose

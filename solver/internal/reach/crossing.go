@@ -135,7 +135,7 @@ func (f *pipe) cross(w window) {
 	for part := range parts {
 		// The time is t without its last symbol, plus a share of that symbol's range.
 		share := interval.Interval{Lo: float64(2*part)/float64(parts) - 1, Hi: float64(2*part+2)/float64(parts) - 1}.Scale(t.C[symbol])
-		centre := &t.New(1, f.N+1)[0]
+		centre := &t.New(1, len(t.Noise()))[0]
 		centre.Set(t)
 		centre.C[symbol] = 0
 		centre.Seal()
@@ -143,8 +143,8 @@ func (f *pipe) cross(w window) {
 		if span.IsEmpty() || !f.admitted(span) {
 			continue
 		}
-		f.leave(w.exit, &from, f.slice, f.N+1, func(x []tm.Model) {
-			time, at := &x[0].New(1, f.N+1)[0], len(x[0].C)-1
+		f.leave(w.exit, &from, f.slice, len(t.Noise()), func(x []tm.Model) {
+			time, at := &x[0].New(1, len(t.Noise()))[0], len(x[0].C)-1
 			if from.space != f.from.space {
 				at = from.space.Params
 			}
@@ -163,7 +163,7 @@ func (f *pipe) cross(w window) {
 // reports whether what is left of ρ is mere error, and not freedom.
 func (f *pipe) pin(e *plan.Exit) (pinned bool) {
 	t, symbol := f.time()
-	next := &t.New(1, f.N+1)[0]
+	next := &t.New(1, len(t.Noise()))[0]
 	for range 24 {
 		rho := t.C[symbol]
 		var best tm.Constraint
@@ -178,7 +178,7 @@ func (f *pipe) pin(e *plan.Exit) (pinned bool) {
 		}
 		gain, gainError := interval.Point(rho).Div(interval.Point(best.Model.C[symbol])).MidRad()
 		target, slack := best.Allowed.MidRad()
-		rest := &t.New(1, f.N+1)[0]
+		rest := &t.New(1, len(t.Noise()))[0]
 		rest.Set(best.Model)
 		rest.C[symbol] = 0
 		rest.AddConstant(-target, slack)

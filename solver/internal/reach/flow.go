@@ -46,7 +46,7 @@ func (f *pipe) follow(from *set, exits []*plan.Exit) {
 	}
 	f.Reset(from.x, from.box, f.accuracy())
 	if len(f.sample) == 0 || f.sample[0].Space != from.space {
-		f.sample = from.space.New(f.N+1, f.N+1)
+		f.sample = from.space.New(f.N+1, len(f.X[0].Noise()))
 	}
 	for steps := 0; f.confine(); steps++ {
 		if f.isLost(steps) || !f.Next(f.horizon()) {

@@ -2,13 +2,14 @@ package tm
 
 import "math"
 
-// A Rewrapper gathers the noise and the errors of some models into as many noise
-// symbols as there are models. It holds scratch space.
+// A Rewrapper turns the errors of some models into noise symbols, so that they can
+// cancel. It holds scratch space.
 type Rewrapper struct{ columns, lengths []float64 }
 
-// Rewrap is Lohner's method: it encloses the generators of the noise, and one for
-// each error, in a box whose axes come from Gram-Schmidt with pivoting. The axes
-// turn with the set, so a rotation does not make it grow.
+// Rewrap gives each error a generator, and fills all noise symbols but the last; there
+// must be one for each model. The longest generators stay as they are while there is
+// room. The others are enclosed by Lohner's method, in a box whose axes come from
+// Gram-Schmidt with pivoting. Those turn with the set, so a rotation does not make it grow.
 //
 // Each generator g is written as Σ rₖ·qₖ plus a rest that is computed, not assumed
 // to vanish, so soundness does not rest on the qₖ being orthogonal. The models from
@@ -24,10 +25,11 @@ func (w *Rewrapper) Rewrap(to, from []Model) {
 			to[i].Err = math.Inf(1)
 		}
 	}
-	for k := 0; k < n && len(w.lengths) > 0; k++ {
-		axis, reach := w.pivot(n)
-		if axis == nil {
-			break
+	for k := 0; len(w.lengths) > 0 && k < len(to[0].Noise())-1; k++ {
+		axis, length := w.longest(n)
+		room, reach := len(to[0].Noise())-1-k, 1.0
+		if room <= n && room <= len(w.lengths) {
+			reach = w.project(axis, length)
 		}
 		for i, q := range axis {
 			to[i].Noise()[k] = q * reach
@@ -82,31 +84,32 @@ func anyNonzero(xs []float64) bool {
 	return false
 }
 
-// pivot removes the longest generator, takes its direction out of the others, and
-// returns it with the sum of the magnitudes of its multiples.
-func (w *Rewrapper) pivot(n int) (axis []float64, reach float64) {
+// longest removes the longest generator, and returns it with its squared length.
+func (w *Rewrapper) longest(n int) (axis []float64, length float64) {
 	best, last := 0, len(w.lengths)-1
 	for j, length := range w.lengths {
 		if length > w.lengths[best] {
 			best = j
 		}
 	}
-	length := w.lengths[best]
-	if length < Floor*Floor/4 {
-		return nil, 0
-	}
-	axis = w.columns[last*n : (last+1)*n]
+	axis, length = w.columns[last*n:(last+1)*n], w.lengths[best]
 	for i := range axis {
 		axis[i], w.columns[best*n+i] = w.columns[best*n+i], axis[i]
 	}
 	w.lengths[best], w.lengths = w.lengths[last], w.lengths[:last]
-	reach = 1
+	return axis, length
+}
+
+// project takes the direction of axis out of the generators, and returns the sum of the
+// magnitudes of its multiples, itself included.
+func (w *Rewrapper) project(axis []float64, length float64) (reach float64) {
+	n := len(axis)
 	for j := range w.lengths {
 		column, dot := w.columns[j*n:(j+1)*n], 0.0
 		for i, q := range axis {
 			dot += q * column[i]
 		}
-		if dot == 0 {
+		if dot == 0 || length < Floor*Floor/4 {
 			continue
 		}
 		r, rest := dot/length, 0.0
@@ -116,5 +119,5 @@ func (w *Rewrapper) pivot(n int) (axis []float64, reach float64) {
 		}
 		w.lengths[j], reach = rest, reach+math.Abs(r)
 	}
-	return axis, reach * Inflate
+	return (1 + reach) * Inflate
 }

@@ -81,7 +81,7 @@ func TestRewrappingNeverShrinksTheSet(t *testing.T) {
 	s := exprtest.New(1, 0)
 	for trial := range 2000 {
 		n := 1 + trial%6
-		from, to := SpaceOf(0).New(n, 1+s.IntN(8)), SpaceOf(0).New(n, n+1)
+		from, to := SpaceOf(0).New(n, 1+s.IntN(12)), SpaceOf(0).New(n, n+1+s.IntN(5))
 		for i := range from {
 			for j := range from[i].Noise() {
 				from[i].Noise()[j] = float64(s.IntN(3)) * s.NormFloat64() * math.Pow(10, -float64(s.IntN(4)))

@@ -54,11 +54,12 @@ func (w *Worker) SetShare(share float64) {
 	w.account.share = share
 }
 
-// Go starts another search in the pool, level with this one.
-func (w *Worker) Go(s Search) {
+// Go starts another search in the pool. Unless a core is idle, it waits until the others
+// have spent the delay.
+func (w *Worker) Go(s Search, delay Cost) {
 	w.pool.mu.Lock()
 	defer w.pool.mu.Unlock()
-	w.pool.start(&account{name: s.Name, share: 1, due: w.account.due}, s.Run)
+	w.pool.start(&account{name: s.Name, share: 1, due: w.account.due + float64(delay)}, s.Run)
 }
 
 // Count adds n to a statistic. It takes a lock, so sum up in inner loops.
