@@ -167,6 +167,8 @@ func (s *Solver) run(ctx context.Context, board *work.Board, searches ...work.Se
 	stopped := pool.Run(searches...)
 	result := Result{Stats: Stats{Time: pool.Elapsed(), Counts: pool.Counts()}, precision: board.Precision}
 	switch point, miss := board.Witness(); {
+	case errors.Is(stopped, work.ErrFault):
+		result.Reason, s.hybrid = stopped, hybrid{}
 	case board.Refuted():
 		result.Verdict = Unsat
 	case point != nil:

@@ -91,12 +91,12 @@ func Symbol(name string) string {
 
 func (p *printer) name(v *smt.Term) string {
 	for n := 0; p.names[v] == ""; n++ {
-		name := Symbol(v.Name())
+		name := v.Name()
 		if n > 0 {
-			name = Symbol(fmt.Sprintf("%s!%d", v.Name(), n))
+			name = fmt.Sprintf("%s!%d", name, n)
 		}
-		if !p.taken[name] {
-			p.taken[name], p.names[v] = true, name
+		if bare := strings.Trim(Symbol(name), "|"); !p.taken[bare] {
+			p.taken[bare], p.names[v] = true, Symbol(name)
 		}
 	}
 	return p.names[v]

@@ -70,21 +70,14 @@ func (c *Certifier) miss(f *expr.Node) float64 {
 	return miss
 }
 
-func failsUnless(holds bool) float64 {
-	if holds {
-		return 0
-	}
-	return math.Inf(1)
-}
-
 func (c *Certifier) evaluate(f *expr.Node) (miss float64) {
 	switch f.Op {
 	case expr.True, expr.False:
-		return failsUnless(f.Op == expr.True)
+		return tape.FailsUnless(f.Op == expr.True)
 	case expr.Bool:
-		return failsUnless(c.point[f.N] == 1)
+		return tape.FailsUnless(c.point[f.N] == 1)
 	case expr.NotBool:
-		return failsUnless(c.point[f.Args[0].N] == 0)
+		return tape.FailsUnless(c.point[f.Args[0].N] == 0)
 	case expr.And:
 		for cost := range 3 { // what is cheap may settle it first
 			for _, a := range f.Args {
@@ -132,7 +125,7 @@ func (c *Certifier) atom(f *expr.Node) float64 {
 	case f.Op == expr.Ne && v.Interval == interval.Point(0):
 		// Within δ a disequality always holds. Where it selects a mode, that must not
 		// let a run off its invariant; elsewhere it is only the last resort.
-		return max(c.Precision/2, failsUnless(!c.Formula.Dynamic))
+		return max(c.Precision/2, tape.FailsUnless(!c.Formula.Dynamic))
 	}
 	return tape.Miss(f.Op, v.Interval)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/ode"
+	"github.com/dreach-go/dreach/solver/internal/tape"
 	"github.com/dreach-go/dreach/solver/internal/tm"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
@@ -74,7 +75,7 @@ func (c *Certifier) claim(f *expr.Node, seen map[*expr.Node]bool) {
 func (c *Certifier) dynamic(f *expr.Node) (miss float64) {
 	if f.Op == expr.Integral {
 		if c.claimed {
-			return max(c.ends[f], failsUnless(c.isTrue[f]))
+			return max(c.ends[f], tape.FailsUnless(c.isTrue[f]))
 		}
 		c.ends[f] = c.integrate(f)
 		return c.ends[f]

@@ -24,7 +24,6 @@ type sweep struct {
 	whole   []interval.Interval
 	boxes   boxes
 	x       []tm.Model
-	slots   []float64
 
 	worst   []float64 // the point with the largest miss so far
 	highest float64
@@ -116,7 +115,6 @@ func (c *Certifier) newSweep(f *expr.Node) *sweep {
 		s.matters = append(s.matters, holds(f.Args[0], b.Var))
 	}
 	s.gauge = newGauge(s.vars, f.Args[0])
-	s.slots = s.frame.Floats()
 	for i := len(s.vars); i < len(s.frame.Vars); i++ {
 		s.slots[i] = c.point[s.frame.Vars[i].N]
 		s.frame.V[i] = interval.Around(s.slots[i], 0)
@@ -167,7 +165,7 @@ func (s *sweep) add(box []interval.Interval, depth int) {
 func (s *sweep) try(y []float64) bool {
 	copy(s.slots, y)
 	s.w.Spend(int64(40 + 8*len(s.slots)))
-	miss := s.estimate(s.slots)
+	miss := s.Estimate(s.slots)
 	if miss <= s.highest {
 		return false
 	}

@@ -96,31 +96,3 @@ func (g *Graph) Isolate(t *Node, wanted func(*Node) bool) (v, value *Node) {
 	}
 	return nil, nil
 }
-
-// Violation returns a term that is at most 0 where the closure of the formula f
-// holds, and elsewhere says by how much f is missed. Whatever is not arithmetic
-// counts as holding.
-func (g *Graph) Violation(f *Node) *Node {
-	return g.violation(f, map[*Node]*Node{})
-}
-
-func (g *Graph) violation(f *Node, done map[*Node]*Node) *Node {
-	switch f.Op {
-	case False:
-		return g.Int(1 << 30)
-	case Le, Lt:
-		return f.Args[0]
-	case Eq:
-		return g.Unary(Abs, f.Args[0])
-	case And, Or:
-		if done[f] == nil {
-			result := g.violation(f.Args[0], done)
-			for _, a := range f.Args[1:] {
-				result = g.Binary(Max-(f.Op-And), result, g.violation(a, done))
-			}
-			done[f] = result
-		}
-		return done[f]
-	}
-	return g.Int(-1)
-}

@@ -230,7 +230,13 @@ func (f *Finder) apply(t *plan.Transfer, x []float64) (results []float64, excess
 }
 
 func (f *Finder) violation(m *plan.Move, x []float64) float64 {
-	return f.run(m.Violation, x)[m.Violation.Outputs[0]]
+	slots := f.slots[m.Violation.Tape]
+	if slots == nil {
+		slots = m.Violation.Floats()
+		f.slots[m.Violation.Tape] = slots
+	}
+	copy(slots, x)
+	return m.Violation.Estimate(slots)
 }
 
 func (f *Finder) simulator(s *ode.System) *ode.Simulator {

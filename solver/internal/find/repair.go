@@ -117,7 +117,7 @@ func (s *shot) flow(l *leg, x []float64, worst *float64) bool {
 	sim.Longest = max(s.longestStep(l.horizon, l.horizon)*4, l.duration/64)
 	defer func() { sim.Longest = 0 }()
 	ok := sim.Advance(x, l.duration, s.mostSteps(), func(float64) bool {
-		for k := 1; k <= samplesPerStep && len(l.move.Violation.Code) > 0; k++ {
+		for k := 1; k <= samplesPerStep && len(l.move.Violation.Outputs) > 0; k++ {
 			sim.At(sim.H*float64(k)/samplesPerStep, between)
 			*worst = max(*worst, s.violation(l.move, between))
 		}

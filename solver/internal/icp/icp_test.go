@@ -28,7 +28,7 @@ func TestAPlantedPointStaysInSomeBox(t *testing.T) {
 				within(term, value.Lo, value.Hi)
 			}
 		}
-		p := New(atoms, point, 1e-3)
+		p := New(g, atoms, point, 1e-3)
 		p.Offer = func(*work.Worker, []float64) (float64, bool) { return math.Inf(1), false }
 		err := work.NewPool(t.Context(), 1+trial%2, 0).Run(work.Search{Run: func(w *work.Worker) {
 			if p.Begin(w) == Open {

@@ -53,7 +53,7 @@ type single struct {
 
 // New returns the problem for some atoms, none of which is a disequality or holds an ite.
 // The local search starts at seed.
-func New(atoms []*expr.Node, seed []float64, precision float64) *Problem {
+func New(g *expr.Graph, atoms []*expr.Node, seed []float64, precision float64) *Problem {
 	p := &Problem{atoms: atoms, vars: expr.Variables(atoms...), seed: seed, precision: precision, used: make([]atomic.Bool, len(atoms))}
 	index := make(map[*expr.Node]int, len(p.vars))
 	for i, v := range p.vars {
@@ -62,12 +62,15 @@ func New(atoms []*expr.Node, seed []float64, precision float64) *Problem {
 	p.users = make([][]int, len(p.vars))
 	var terms []*expr.Node
 	for i, atom := range atoms {
-		s := single{Tape: tape.Compile(nil, atom.Args[0])}
+		term := atom.Args[0]
+		_, _, _, isBound := atom.AsBound()
+		if !isBound { // like terms cancel exactly here, but not in intervals
+			term = g.Sum(expr.Linearize(term))
+			p.curved, terms = append(p.curved, i), append(terms, term)
+		}
+		s := single{Tape: tape.Compile(nil, term)}
 		for _, v := range s.Vars {
 			s.vars, p.users[index[v]] = append(s.vars, index[v]), append(p.users[index[v]], i)
-		}
-		if _, _, _, isBound := atom.AsBound(); !isBound {
-			p.curved, terms = append(p.curved, i), append(terms, atom.Args[0])
 		}
 		p.singles = append(p.singles, s)
 	}

@@ -132,7 +132,7 @@ func (s *Search) next(w *work.Worker) (t *task, more bool) {
 			point[i] = x
 		}
 	}
-	t.Problem = icp.New(atoms, point, s.Board.Precision)
+	t.Problem = icp.New(s.Graph, atoms, point, s.Board.Precision)
 	t.Offer = s.offer
 	w.Spend(int64(4000 * len(atoms)))
 	if t.Begin(w) == icp.Refuted {

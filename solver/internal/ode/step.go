@@ -75,7 +75,7 @@ func (s *Step) At(t float64, x []tm.Model) {
 // Eval sets x to the states at a time that may differ from run to run, and that for
 // each run lies in the step. The time may have more parameters than the set.
 func (s *Step) Eval(t *tm.Model, x []tm.Model) {
-	if len(s.scratch) == 0 || s.scratch[0].Space != t.Space {
+	if len(s.scratch) == 0 || !s.scratch[0].Fits(t) {
 		s.scratch = t.New(3, len(t.Noise()))
 	}
 	for i, c := range s.c {

@@ -37,8 +37,9 @@ type Move struct {
 
 	// Invariant gives the formula that holds throughout, and its negation. Violation
 	// gives by how much it is missed, and Limits holds its plain conjuncts.
-	Invariant, Violation *tape.Tape
-	Limits               *Transfer
+	Invariant *tape.Tape
+	Violation *tape.Gauge
+	Limits    *Transfer
 
 	// Ends holds the state wherever an exit is taken.
 	Ends []interval.Interval
@@ -216,7 +217,7 @@ func (l *Location) finish(d *draft) *Move {
 	m := &Move{Entry: newTransfer(l.state, newConstraints(g, d.entry), starts), Ends: make([]interval.Interval, len(vars))}
 	if d.moving != nil {
 		m.System = s.System(vars, rates)
-		m.Invariant, m.Violation = tape.Compile(vars, d.invariant, g.Negate(d.invariant)), tape.Compile(vars, g.Violation(d.invariant))
+		m.Invariant, m.Violation = tape.Compile(vars, d.invariant, g.Negate(d.invariant)), tape.NewGauge(vars, d.invariant)
 		m.Limits = newTransfer(vars, newConstraints(g, d.invariant.Conjuncts()), nil)
 	}
 	for i := range m.Ends {

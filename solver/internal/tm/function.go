@@ -20,7 +20,7 @@ type Calculator struct{ scratch []Model }
 // Apply sets m to op of a, and of b or the exponent n if op takes one. The result is
 // known to lie in box, which replaces a model that would say less.
 func (c *Calculator) Apply(m *Model, op expr.Op, a, b Operand, n int, box interval.Interval) {
-	if len(c.scratch) == 0 || c.scratch[0].Space != m.Space || len(c.scratch[0].C) != len(m.C) {
+	if len(c.scratch) == 0 || !c.scratch[0].Fits(m) {
 		c.scratch = m.New(5, len(m.Noise()))
 	}
 	c.apply(m, op, a, b, n)
@@ -285,7 +285,7 @@ type Frame struct {
 // Run sets each slot from the variables, which are given. The boxes must come from
 // a Forward on the same tape, and may have been narrowed since.
 func (f *Frame) Run(boxes *tape.Frame, vars []Model, like *Model) {
-	if len(f.V) < boxes.Slots() || len(f.V) > 0 && (f.V[0].Space != like.Space || len(f.V[0].C) != len(like.C)) {
+	if len(f.V) < boxes.Slots() || len(f.V) > 0 && !f.V[0].Fits(like) {
 		f.V = like.New(boxes.Slots(), len(like.Noise()))
 	}
 	for i := range boxes.First {

@@ -47,6 +47,9 @@ func (s *Space) New(count, noise int) []Model {
 // Noise returns the coefficients of the noise symbols.
 func (m *Model) Noise() []float64 { return m.C[m.Terms:] }
 
+// Fits reports whether a and m can be operands of one operation.
+func (m *Model) Fits(a *Model) bool { return m.Space == a.Space && len(m.C) == len(a.C) }
+
 // Clear sets m to zero.
 func (m *Model) Clear() {
 	clear(m.C)

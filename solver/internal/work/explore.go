@@ -44,7 +44,8 @@ func (e *explorer[T]) drain(w *Worker, visit Visitor[T], stack []T) {
 			var none T
 			item := stack[len(stack)-1]
 			stack[len(stack)-1], stack = none, stack[:len(stack)-1]
-			if !visit(item, push) || w.Stopped() {
+			goOn := false
+			if w.guard(func() { goOn = visit(item, push) }); !goOn || w.Stopped() {
 				e.failed.Store(true)
 			}
 		}

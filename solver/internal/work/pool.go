@@ -31,6 +31,9 @@ const (
 // ErrEffort says that a pool stopped because it reached its limit of work.
 var ErrEffort = errors.New("the limit on effort was reached")
 
+// ErrFault says that a search panicked. What it was changing cannot be trusted.
+var ErrFault = errors.New("internal error, please report it")
+
 // A Pool runs searches until all have returned.
 type Pool struct {
 	ctx     context.Context
@@ -70,7 +73,7 @@ type Search struct {
 }
 
 // Run runs the searches, starting them in order, and returns when all have. The
-// result is the context's error or ErrEffort if one of them stopped the pool.
+// result is the context's error, ErrEffort or an ErrFault if one of them stopped the pool.
 func (p *Pool) Run(searches ...Search) error {
 	p.mu.Lock()
 	p.idle = p.jobs
@@ -94,7 +97,7 @@ func (p *Pool) start(a *account, run func(*Worker)) {
 	p.wake(w)
 	p.running.Go(func() {
 		w.await()
-		run(w)
+		w.guard(func() { run(w) })
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		w.settle()

@@ -1,6 +1,10 @@
 package work
 
-import "time"
+import (
+	"fmt"
+	"runtime/debug"
+	"time"
+)
 
 // A Worker is one goroutine of a search.
 type Worker struct {
@@ -67,6 +71,20 @@ func (w *Worker) Count(name string, n int64) {
 	w.pool.mu.Lock()
 	defer w.pool.mu.Unlock()
 	w.pool.counts[name] += n
+}
+
+// guard turns a bug in a search into a stopped pool, so that the answer is unknown and
+// the caller's process lives on.
+func (w *Worker) guard(run func()) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			w.pool.mu.Lock()
+			defer w.pool.mu.Unlock()
+			w.pool.stopped.Store(true)
+			w.pool.err = fmt.Errorf("%w: %v\n%s", ErrFault, fault, debug.Stack())
+		}
+	}()
+	run()
 }
 
 func (w *Worker) await() {
