@@ -119,7 +119,7 @@ func (u *unrolling) ask(ctx context.Context, depth int, decide func(context.Cont
 	}
 	u.solver.Push()
 	defer func() { u.err = errors.Join(u.err, u.solver.Pop()) }()
-	if u.assert(last...); u.err != nil {
+	if u.assert(smt.And(last...)); u.err != nil {
 		return solver.Result{Reason: u.err}
 	}
 	return decide(ctx)

@@ -58,14 +58,20 @@ func newLayout(assertions []*expr.Node, firstNumber int) *layout {
 		rank[v] = stage
 	}
 	stageOf := make([]int, len(conjuncts))
+	home := map[int]int{} // by assertion: the stage of its parts, or -1 if it has several
 	for i, c := range conjuncts {
 		if stageOf[i] = c.earliest(rank, steps); stageOf[i] >= 0 {
 			appears(c.vars, stageOf[i])
 		}
+		if stage, seen := home[c.assertion]; stageOf[i] >= 0 && seen && stage != stageOf[i] {
+			home[c.assertion] = -1
+		} else if stageOf[i] >= 0 {
+			home[c.assertion] = stageOf[i]
+		}
 	}
 	for i, c := range conjuncts {
-		if stageOf[i] < 0 { // it waits for whatever else speaks of its variables
-			stageOf[i] = 0
+		if stageOf[i] < 0 { // it stays with its assertion, and waits for its variables
+			stageOf[i] = max(home[c.assertion], 0)
 			for _, v := range c.vars {
 				stageOf[i] = max(stageOf[i], l.first[v])
 			}

@@ -140,7 +140,7 @@ func (f *pipe) cross(w window) {
 		centre.C[symbol] = 0
 		centre.Seal()
 		span := window{w.exit, w.Intersect(centre.Range().Add(share))}
-		if span.IsEmpty() || !f.admitted(span) {
+		if span.IsEmpty() || f.w.Stopped() || !f.admitted(span) {
 			continue
 		}
 		f.leave(w.exit, &from, f.slice, len(t.Noise()), func(x []tm.Model) {

@@ -102,13 +102,16 @@ func (f *pipe) findBounds() bool {
 	return true
 }
 
+// clip narrows b to the bounds, and reports whether the invariant may hold in it.
 func (f *pipe) clip(b box) bool {
 	for i := range b {
 		if b[i] = b[i].Intersect(f.bounds[i]); b[i].IsEmpty() {
 			return false
 		}
 	}
-	return true
+	copy(f.invariant.V, b)
+	f.invariant.Forward()
+	return f.invariant.Output(0).Hi > 0
 }
 
 // confine drops the present states that break the invariant, and reports whether any stay.
@@ -242,9 +245,7 @@ func (f *pipe) death() (end float64, dies bool) {
 		if !f.clip(f.slice) {
 			return true, true
 		}
-		copy(f.invariant.V, f.slice)
-		f.invariant.Forward()
-		return f.invariant.Output(0).Hi == 0, maybe || f.invariant.Output(1).Hi > 0
+		return false, maybe || f.invariant.Output(1).Hi > 0
 	}
 	end = f.H
 	if _, maybe := broken(0, end); !maybe {

@@ -143,7 +143,7 @@ func (p *pass) leave(e *plan.Exit, from *set, states box, noise int, eval func(x
 		cells = p.subdivide(cells[0], n)
 	}
 	for _, cell := range cells {
-		if len(cell) > n && !g.admits(cell) {
+		if p.w.Stopped() || len(cell) > n && !g.admits(cell) {
 			continue
 		}
 		choices := g.boxes.V[n:len(g.Vars)]
