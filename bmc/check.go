@@ -12,7 +12,6 @@ import (
 
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/smtlib"
-	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )
 
@@ -68,6 +67,7 @@ type Result struct {
 	Verdict solver.Verdict
 	Reason  error   // for Unknown: why, and how far the search got
 	Depths  []Depth // those that were tried, in order
+	Forever bool    // the question was about every depth
 
 	// Witness is the run for DeltaSat, or the best one of an unfinished optimisation.
 	// Miss and NeedsDelta describe it, as they do in [solver.Result].
@@ -86,43 +86,6 @@ func Encode(w io.Writer, model *drh.Model, options Options) error {
 	}
 	e := newEncoder(model, options)
 	return smtlib.Print(w, solver.New(options.Solver).Precision(), e.flows, e.formula(options.MaxDepth))
-}
-
-// An unrolling is a solver that holds the runs up to the start of one flow.
-type unrolling struct {
-	*encoder
-	solver *solver.Solver
-	depth  int
-	err    error
-}
-
-func unroll(model *drh.Model, options Options) *unrolling {
-	u := &unrolling{encoder: newEncoder(model, options), solver: solver.New(options.Solver)}
-	u.assert(u.init())
-	return u
-}
-
-func (u *unrolling) assert(formulas ...*smt.Term) {
-	for _, f := range formulas {
-		u.err = errors.Join(u.err, u.solver.Assert(f))
-	}
-}
-
-// ask decides the runs of that many jumps whose last flow satisfies the formulas.
-// The depths of successive calls must not fall.
-func (u *unrolling) ask(ctx context.Context, depth int, decide func(context.Context) solver.Result, last ...*smt.Term) solver.Result {
-	for ; u.depth < depth; u.depth++ {
-		if ctx.Err() != nil {
-			return solver.Result{Reason: ctx.Err()}
-		}
-		u.assert(u.flow(u.depth), u.jump(u.depth))
-	}
-	u.solver.Push()
-	defer func() { u.err = errors.Join(u.err, u.solver.Pop()) }()
-	if u.assert(smt.And(last...)); u.err != nil {
-		return solver.Result{Reason: u.err}
-	}
-	return decide(ctx)
 }
 
 // firstEffort is the work, in seconds, that each depth gets before deeper ones are
@@ -161,10 +124,7 @@ func (s *sweep) round(ctx context.Context, u *unrolling, effort float64) {
 		if u.solver.SetEffort(effort); i == len(depths)-1 && s.open == nil {
 			u.solver.SetEffort(0)
 		}
-		answer := solver.Result{Verdict: solver.Unsat}
-		if goal := u.goal(depth); len(goal.Args()) > 0 {
-			answer = u.ask(ctx, depth, u.solver.Check, u.flow(depth), goal)
-		}
+		answer := u.reach(ctx, depth, u.solver.Check)
 		if errors.Is(answer.Reason, solver.ErrEffort) {
 			s.open = append(s.open, depth)
 		}

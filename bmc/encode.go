@@ -19,6 +19,7 @@ type encoder struct {
 	codes   [][]*smt.Term // by component and mode: the value of the mode variable
 	flows   []*smt.Flow   // one per mode, or one for a whole network
 	setters [][]int       // by variable: the components whose jumps may set it
+	starts  [][]int       // by component: the modes of the first flow, unless they are the initial ones
 	steps   []*step
 }
 
@@ -109,6 +110,9 @@ func (e *encoder) renaming(now, next []*smt.Term) func(*smt.Term) *smt.Term {
 func (e *encoder) possibleModes(c, depth int) []int {
 	component := e.model.Components[c]
 	modes := []int{component.Start}
+	if e.starts != nil {
+		modes = slices.Clone(e.starts[c])
+	}
 	if depth > 0 {
 		before := e.steps[depth-1].possible[c]
 		if modes = nil; e.network { // a component may stay

@@ -72,6 +72,9 @@ func invariantOf(model *drh.Model, modes map[int]int) *smt.Term {
 
 func (e *encoder) leadsTo(g drh.Goal) bool {
 	for depth := e.options.MinDepth; depth <= e.options.MaxDepth; depth++ {
+		if depth > e.options.MinDepth+5000 { // too deep to be worth a warning
+			return true
+		}
 		possible := true
 		for c, m := range g.Modes {
 			possible = possible && e.step(depth).allows(c, m)

@@ -61,7 +61,7 @@ func (r *reader) plain(tree *plainFile) *Model {
 	model := &Model{Variables: r.scope.variables, Time: *r.scope.time, Components: []Component{automaton}, Init: r.scope.formula(tree.Init.Formula)}
 	model.InitText = r.excerpt(tree.Init.Pos.Offset, tree.Init.EndPos.Offset)
 	for _, g := range tree.Goals.List {
-		model.Goals = append(model.Goals, Goal{map[int]int{0: modes.find(g.Mode)}, r.scope.formula(g.Formula), r.excerpt(g.Pos.Offset, g.EndPos.Offset)})
+		model.Goals = append(model.Goals, Goal{map[int]int{0: modes.find(g.Mode)}, r.scope.formula(g.Formula), r.excerpt(g.Pos.Offset, g.EndPos.Offset), r.line(g.Pos.Offset)})
 	}
 	if len(model.Goals) == 0 {
 		fail(tree.Goals.Pos.Offset, "the model has no goal; write one such as @1 (x > 0);")
@@ -83,11 +83,15 @@ func (r *reader) needTime() {
 
 func (r *reader) mode(n name, b body) Mode {
 	s := r.scope
-	invariants := make([]*smt.Term, len(b.Invariants))
-	for i, e := range b.Invariants {
-		invariants[i] = s.formula(e)
+	var invariants []*smt.Term
+	line := r.line(n.Pos.Offset)
+	if b.Invariant != nil {
+		line = r.line(b.Invariant.Pos.Offset)
+		for _, e := range b.Invariant.Parts {
+			invariants = append(invariants, s.formula(e))
+		}
 	}
-	mode := Mode{Name: n.key(), Invariant: smt.And(invariants...), Rates: make(map[int]*smt.Term, len(b.Rates))}
+	mode := Mode{Line: line, Name: n.key(), Invariant: smt.And(invariants...), Rates: make(map[int]*smt.Term, len(b.Rates))}
 	for _, rate := range b.Rates {
 		name, at, value := s.global(rate.Variable.Text), rate.Variable.Pos.Offset, s.number(rate.Value)
 		if _, declared := s.index[name]; !declared && value.Op() == smt.OpConst && value.Value().Sign() == 0 {
@@ -107,7 +111,7 @@ func (r *reader) mode(n name, b body) Mode {
 
 func (r *reader) jump(j *jump, modes modeNames) Jump {
 	s := r.scope
-	result := Jump{Guard: s.formula(j.Guard), Target: modes.find(j.To.Mode)}
+	result := Jump{Line: r.line(j.Pos.Offset), Guard: s.formula(j.Guard), Target: modes.find(j.To.Mode)}
 	s.primed = &result.Sets
 	result.Reset, s.primed = s.formula(j.To.Formula), nil
 	slices.Sort(result.Sets)

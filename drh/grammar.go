@@ -45,9 +45,14 @@ type plainMode struct {
 }
 
 type body struct {
-	Precision  *expression   `parser:"('timeprecision' ':' @@ ';')?"`
-	Invariants []*expression `parser:"('invt' ':' (@@ ';')*)?"`
-	Rates      []*rate       `parser:"'flow' ':' @@*"`
+	Precision *expression `parser:"('timeprecision' ':' @@ ';')?"`
+	Invariant *invariant  `parser:"@@?"`
+	Rates     []*rate     `parser:"'flow' ':' @@*"`
+}
+
+type invariant struct {
+	Pos   lexer.Position
+	Parts []*expression `parser:"'invt' ':' (@@ ';')*"`
 }
 
 type rate struct {
@@ -56,6 +61,7 @@ type rate struct {
 }
 
 type jump struct {
+	Pos       lexer.Position
 	Guard     *expression `parser:"@@ '==>'"`
 	Precision *expression `parser:"('[' @@ ']')?"`
 	To        modeFormula `parser:"@@ ';'"`

@@ -48,6 +48,7 @@ type Mode struct {
 	Rates     map[int]*smt.Term // by index of variable; a missing rate is 0
 	Invariant *smt.Term
 	Jumps     []Jump
+	Line      int // of the invariant, or else of the mode
 }
 
 // A Jump leads to another mode of the same component.
@@ -56,6 +57,7 @@ type Jump struct {
 	Target       int // the index of the mode
 	Labels       []string
 	Sets         []int // the variables that are primed in Reset; others are kept
+	Line         int   // of the guard
 }
 
 // A Goal is a set of states.
@@ -63,6 +65,7 @@ type Goal struct {
 	Modes   map[int]int // the mode that each named component must be in
 	Formula *smt.Term
 	Text    string // as written
+	Line    int    // 0 if it is not from the file
 }
 
 // Options change a model as it is read.

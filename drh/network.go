@@ -140,7 +140,7 @@ func (r *reader) component(m *member) Component {
 }
 
 func (r *reader) networkGoal(g *networkGoal, all []*member) Goal {
-	goal := Goal{map[int]int{}, r.scope.formula(g.Formula), r.excerpt(g.Pos.Offset, g.EndPos.Offset)}
+	goal := Goal{map[int]int{}, r.scope.formula(g.Formula), r.excerpt(g.Pos.Offset, g.EndPos.Offset), r.line(g.Pos.Offset)}
 	for _, pair := range g.Modes {
 		i := slices.IndexFunc(all, func(m *member) bool { return m.Name.Text == pair.Instance.Text })
 		if i < 0 {

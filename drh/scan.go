@@ -46,6 +46,14 @@ func (t *texts) locate(at place) (*source.File, int) {
 	return t.files[len(t.files)-1], at
 }
 
+// line returns 0 for a place outside the model's file.
+func (t *texts) line(at place) int {
+	if file, offset := t.locate(at); file == t.files[0] {
+		return file.Line(offset)
+	}
+	return 0
+}
+
 // warn gives each message once, since instances and modes repeat them.
 func (t *texts) warn(at place, message string) {
 	if !t.warned[message] {

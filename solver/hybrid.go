@@ -17,7 +17,6 @@ import (
 
 // hybrid is what a solver keeps between checks of formulas with flows.
 type hybrid struct {
-	planner *plan.Planner
 	chain   *plan.Chain
 	refuter reach.Refuter
 }
@@ -35,14 +34,20 @@ type hybridCheck struct {
 	byCasesStarted bool
 }
 
-func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
-	if s.hybrid.planner == nil {
-		s.hybrid.planner = plan.NewPlanner(s.graph)
-		s.hybrid.chain = s.hybrid.planner.NewChain()
+// stage reports whether the assertions form a chain of stages.
+func (s *Solver) stage() bool {
+	if s.hybrid.chain == nil {
+		s.hybrid.chain = plan.NewPlanner(s.graph).NewChain()
 	}
+	return s.hybrid.chain.Update(s.assertions)
+}
+
+func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
 	c := &hybridCheck{Solver: s, board: &work.Board{Precision: s.options.Precision}, near: near, hints: make(chan find.Hint, 1)}
 	c.formula = sync.OnceValue(func() *expr.Node { return s.graph.And(s.assertions...) })
-	if !s.hybrid.chain.Update(s.assertions) {
+	if staged := s.stage(); !staged && s.log != nil {
+		return Result{Reason: errNoRule}
+	} else if !staged {
 		c.byCasesStarted = true
 		return s.run(ctx, c.board, c.byCases())
 	}
@@ -57,13 +62,13 @@ func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
 func (c *hybridCheck) refute(w *work.Worker) {
 	c.provers.Add(1)
 	crowded := func() {
-		if !c.byCasesStarted {
+		if !c.byCasesStarted && c.log == nil { // its learning has no proof rule
 			c.byCasesStarted = true
 			w.Go(c.byCases(), 40*work.Millisecond)
 			w.SetShare(0.3)
 		}
 	}
-	err := c.hybrid.refuter.Refute(w, c.plan, reach.Listener{Crowded: crowded, Suspect: func(exit *plan.Exit, choices []float64) {
+	err := c.hybrid.refuter.Refute(w, c.plan, reach.Listener{Log: c.log, Crowded: crowded, Suspect: func(exit *plan.Exit, choices []float64) {
 		select {
 		case c.hints <- find.Hint{Exit: exit, Choices: choices}:
 		default:
@@ -78,7 +83,7 @@ func (c *hybridCheck) refute(w *work.Worker) {
 func (c *hybridCheck) byCases() work.Search {
 	c.provers.Add(1)
 	return work.Search{Name: "cases", Run: func(w *work.Worker) {
-		search := cases.Search{Graph: c.graph, Planner: c.hybrid.planner, Formula: c.formula(), NewFinder: c.finder}
+		search := cases.Search{Graph: c.graph, Planner: c.hybrid.chain.Planner, Formula: c.formula(), NewFinder: c.finder}
 		c.conclude(w, search.Refute(w))
 	}}
 }
@@ -88,6 +93,7 @@ func (c *hybridCheck) conclude(w *work.Worker, err error) {
 	switch {
 	case w.Stopped():
 	case err == nil:
+		c.log.Line("qed")
 		c.board.Refute(w)
 	case c.provers.Add(-1) == 0:
 		c.board.GiveUp(w, err)

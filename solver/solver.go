@@ -19,6 +19,7 @@ import (
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/nra"
+	"github.com/dreach-go/dreach/solver/internal/proof"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -45,11 +46,13 @@ type Solver struct {
 	graph    *expr.Graph
 	lowering *expr.Lowering
 
-	assertions []*expr.Node
-	frames     []int // the number of assertions at each Push
-	dynamic    int   // how many assertions speak of flows
+	terms      []*smt.Term
+	assertions []*expr.Node // the terms lowered, and during a descent one more
+	frames     []int        // the number of assertions at each Push
+	dynamic    int          // how many assertions speak of flows
 
 	hybrid hybrid
+	log    *proof.Log // nil except during Prove
 }
 
 // New returns a solver with no assertions.
@@ -95,6 +98,7 @@ func (s *Solver) Assert(f *smt.Term) error {
 		return errors.New("only a formula can be asserted, not a number")
 	}
 	s.assert(n)
+	s.terms = append(s.terms, f)
 	return nil
 }
 
@@ -119,6 +123,7 @@ func (s *Solver) Pop() error {
 			s.dynamic--
 		}
 	}
+	s.terms = s.terms[:kept]
 	s.assertions, s.frames = s.assertions[:kept], s.frames[:len(s.frames)-1]
 	return nil
 }
@@ -132,7 +137,7 @@ func (s *Solver) check(ctx context.Context, near []float64) Result {
 		return s.checkHybrid(ctx, near)
 	}
 	board := &work.Board{Precision: s.options.Precision}
-	search := &nra.Search{Graph: s.graph, Formula: s.graph.And(s.assertions...), Board: board, Seed: s.options.Seed, Near: near}
+	search := &nra.Search{Graph: s.graph, Formula: s.graph.And(s.assertions...), Board: board, Seed: s.options.Seed, Near: near, Log: s.log}
 	return s.run(ctx, board, work.Search{Name: "arithmetic", Run: search.Run})
 }
 

@@ -100,7 +100,7 @@ func (p *Page) question() (rows [][2]string) {
 	for _, g := range p.Model.Goals {
 		goals = append(goals, g.Text)
 	}
-	rows = [][2]string{{"Start", p.Model.InitText}, {"Goal", strings.Join(goals, "  or  ")}, {"Depth", prose.Jumps(p.Options.MinDepth, p.Options.MaxDepth)}}
+	rows = [][2]string{{"Start", p.Model.InitText}, {"Goal", strings.Join(goals, "  or  ")}, {"Depth", prose.Asked(p.Result, p.Options)}}
 	for _, row := range [][2]string{{"Minimise", p.Minimized}, {"Maximise", p.Maximized}, {"Macros", strings.Join(p.Defines, ", ")}, {"Path", strings.Join(p.Options.Path, ", ")}} {
 		if row[1] != "" {
 			rows = append(rows, row)

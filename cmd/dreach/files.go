@@ -19,15 +19,22 @@ import (
 
 func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
-func oneFile(args []string) (path string, text []byte, err error) {
+// readInput reads the one file that a command works on into s.text.
+func (s *session) readInput(args []string) (path string, err error) {
 	if len(args) != 1 {
-		return "", nil, fmt.Errorf("expected one file, but got %d; see dreach --help", len(args))
+		return "", fmt.Errorf("expected one file, but got %d; see dreach --help", len(args))
 	}
-	text, err = source.Read(args[0])
+	input, _ := os.Stat(args[0])
+	for _, output := range []string{s.page, s.csv, s.proof} {
+		if info, err := os.Stat(output); err == nil && os.SameFile(info, input) {
+			return "", errors.New("the output would replace the model " + args[0])
+		}
+	}
+	s.text, err = source.Read(args[0])
 	if example, bundled := models.Find(filepath.Base(args[0])); errors.Is(err, fs.ErrNotExist) && bundled {
 		err = fmt.Errorf("there is no file %s; to get the bundled example of that name, run: dreach examples %s", args[0], example.Name)
 	}
-	return args[0], text, err
+	return args[0], err
 }
 
 // writeFile replaces a file only by renaming a finished one over it.

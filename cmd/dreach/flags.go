@@ -25,7 +25,7 @@ func modelFlags() []cli.Flag {
 
 func depthFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringFlag{Name: "k", Usage: "at most `N` jumps", DefaultText: "3"},
+		&cli.StringFlag{Name: "k", Usage: "at most `N` jumps, or inf for any number", DefaultText: "3"},
 		&cli.StringFlag{Name: "u", Usage: "the same as -k `N`"},
 		&cli.StringFlag{Name: "l", Usage: "at least `N` jumps", DefaultText: "0"},
 		&cli.StringFlag{Name: "p", Usage: "follow only this `PATH` of modes, such as [1,2,1]"},
@@ -56,6 +56,7 @@ func toggle(name, usage string) cli.Flag {
 func outputFlags() []cli.Flag {
 	return []cli.Flag{
 		toggle("json", "print one JSON object per answer, and nothing else"),
+		&cli.StringFlag{Name: "proof", Usage: "save the evidence for unsat in `FILE`"},
 		toggle("stats", "say where the time went"),
 		toggle("verbose", "say more"),
 		toggle("quiet", "print only the verdict"),
@@ -95,10 +96,10 @@ type settings struct {
 	timeout  time.Duration
 
 	minimize, maximize                      string
-	page, echarts, csv                      string
+	page, echarts, csv, proof               string
 	visualize, json, stats, verbose, quiet  bool
 	showModel, stdin, bareVerdict, standard bool
-	byExitCode                              bool
+	byExitCode, forever, depthsGiven        bool
 
 	legacy
 }
@@ -114,6 +115,7 @@ func (s *settings) read(c *cli.Context) error {
 	if s.minimize != "" && s.maximize != "" {
 		return errors.New("give either --minimize or --maximize, not both")
 	}
+	s.proof = c.String("proof")
 	ranges := c.String("ranges")
 	if s.question.RangesAlways = ranges == "always"; ranges != "" && ranges != "ends" && ranges != "always" {
 		return fmt.Errorf(`--ranges must be "ends" or "always", not %q`, ranges)
@@ -156,12 +158,16 @@ func (s *settings) readDepths(c *cli.Context) error {
 	if c.IsSet("k") && c.IsSet("u") && c.String("k") != c.String("u") {
 		return errors.New("-k and -u mean the same, but have different values")
 	}
-	q.MaxDepth = 3
+	q.MaxDepth, s.depthsGiven = 3, c.IsSet("k") || c.IsSet("u") || c.IsSet("l") || c.IsSet("p")
 	for _, flag := range []struct {
 		name  string
 		depth *int
 	}{{"l", &q.MinDepth}, {"k", &q.MaxDepth}, {"u", &q.MaxDepth}} {
 		if !c.IsSet(flag.name) {
+			continue
+		}
+		if c.String(flag.name) == "inf" && flag.name != "l" {
+			s.forever, q.MaxDepth = true, bmc.MaxDepth
 			continue
 		}
 		n, err := strconv.Atoi(c.String(flag.name))
@@ -174,6 +180,12 @@ func (s *settings) readDepths(c *cli.Context) error {
 			return errors.New("-p needs a path of modes, such as [1,2,1]")
 		}
 		q.MinDepth, q.MaxDepth = len(q.Path)-1, len(q.Path)-1
+	}
+	switch optimizes := s.minimize+s.maximize != ""; {
+	case s.forever && (optimizes || q.Path != nil || c.Command.Name != "dreach" && c.Command.Name != "check"):
+		return errors.New("this needs a number of jumps, not inf")
+	case s.proof != "" && (s.forever || optimizes):
+		return errors.New("--proof has no rule for induction or for a bound on an objective; give a number of jumps and a goal")
 	}
 	if q.MinDepth > q.MaxDepth {
 		return fmt.Errorf("-l %d is more than -k %d", q.MinDepth, q.MaxDepth)

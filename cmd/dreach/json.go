@@ -1,11 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/dreach-go/dreach/bmc"
+	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/solver"
 )
 
@@ -18,6 +22,7 @@ type answer struct {
 	Reason    string                     `json:"reason,omitempty"`
 	Precision float64                    `json:"precision"`
 	Depth     *int                       `json:"depth,omitempty"`
+	Forever   bool                       `json:"all_depths,omitempty"`
 	Seconds   float64                    `json:"seconds"`
 	Miss      *float64                   `json:"miss,omitempty"`
 	Objective *objectiveJSON             `json:"objective,omitempty"`
@@ -75,6 +80,7 @@ func (jsonReport) depth(bmc.Depth) {}
 
 func (r jsonReport) end(result bmc.Result) {
 	a := newAnswer(result.Verdict, result.Reason, result.Objective, r.precision(), r.began)
+	a.Forever = result.Forever
 	for _, d := range result.Depths {
 		a.Depths, a.Depth = append(a.Depths, depthJSON{d.Jumps, d.Verdict.String()}), &d.Jumps
 	}
@@ -82,6 +88,32 @@ func (r jsonReport) end(result bmc.Result) {
 		a.Witness, a.Miss, a.Depth = newWitnessJSON(result.Witness), &result.Miss, new(len(result.Witness.Steps)-1)
 	}
 	r.printJSON(a)
+}
+
+// trace is the inverse of newWitnessJSON.
+func (w *witnessJSON) trace(model *drh.Model) (*bmc.Trace, error) {
+	trace := &bmc.Trace{Model: model}
+	for i, in := range w.Steps {
+		step := bmc.Step{Duration: in.Duration, Labels: in.Labels}
+		for _, v := range model.Variables {
+			start, hasStart := in.Start[v.Now.Name()]
+			end, hasEnd := in.End[v.Now.Name()]
+			if step.Start, step.End = append(step.Start, start), append(step.End, end); !hasStart || !hasEnd {
+				return nil, fmt.Errorf("step %d has no value for %q", i, v.Now.Name())
+			}
+		}
+		for _, c := range model.Components {
+			name := cmp.Or(in.Mode, in.Modes[c.Name])
+			if step.Modes = append(step.Modes, slices.IndexFunc(c.Modes, func(m drh.Mode) bool { return m.Name == name })); slices.Contains(step.Modes, -1) {
+				return nil, fmt.Errorf("step %d is in the mode %q, which the model lacks", i, name)
+			}
+		}
+		trace.Steps = append(trace.Steps, step)
+	}
+	if trace.Steps == nil {
+		return nil, errors.New("the witness has no steps")
+	}
+	return trace, nil
 }
 
 func newWitnessJSON(trace *bmc.Trace) *witnessJSON {

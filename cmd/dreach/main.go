@@ -59,6 +59,7 @@ func main() {
 type session struct {
 	settings
 	out, log io.Writer
+	text     []byte // of the model or the script
 	exit     int
 	began    time.Time
 }
@@ -110,6 +111,10 @@ func (s *session) app() *cli.App {
 			{
 				Name: "encode", Usage: "print the formula for exactly -k jumps", ArgsUsage: "MODEL.drh",
 				Flags: flags(modelFlags, depthFlags, searchFlags), Action: s.action(s.encode),
+			},
+			{
+				Name: "check", Usage: "check a witness saved with --json, or a proof saved with --proof", ArgsUsage: "FILE EVIDENCE",
+				Flags: flags(modelFlags, depthFlags, searchFlags), Action: s.action(s.check),
 			},
 			{
 				Name: "examples", Usage: "list the bundled models, or write one into the current folder", ArgsUsage: "[NAME]",

@@ -22,7 +22,7 @@ func TestMain(m *testing.M) {
 
 func runScripts(t *testing.T, dir string) {
 	testscript.Run(t, testscript.Params{Dir: dir, RequireExplicitExec: true, Cmds: map[string]func(*testscript.TestScript, bool, []string){
-		"exits": exits, "resave": resave, "repeat": repeat, "same": same,
+		"exits": exits, "resave": resave, "repeat": repeat, "same": same, "edit": edit,
 	}})
 }
 
@@ -104,4 +104,13 @@ func same(ts *testscript.TestScript, _ bool, args []string) {
 	if got := ts.ReadFile("stdout"); !strings.HasPrefix(got, args[0]) {
 		ts.Fatalf("the formula for depth %s gives %s, want %s", depth, got, args[0])
 	}
+}
+
+// edit FROM TO OLD NEW copies a file with one change.
+func edit(ts *testscript.TestScript, _ bool, args []string) {
+	text := ts.ReadFile(args[0])
+	if !strings.Contains(text, args[2]) {
+		ts.Fatalf("%s does not hold %s", args[0], args[2])
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(strings.Replace(text, args[2], args[3], 1)), 0o666))
 }

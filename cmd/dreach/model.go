@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 
 	"github.com/dreach-go/dreach/bmc"
@@ -18,9 +17,9 @@ import (
 func (s *session) precision() float64 { return solver.New(s.question.Solver).Precision() }
 
 func (s *session) load(args []string) (path string, model *drh.Model, err error) {
-	path, text, err := oneFile(args)
+	path, err = s.readInput(args)
 	if err == nil {
-		model, err = drh.Parse(path, text, s.reading)
+		model, err = drh.Parse(path, s.text, s.reading)
 	}
 	if err != nil {
 		return "", nil, err
@@ -72,6 +71,11 @@ func (s *session) reach(ctx context.Context, args []string) error {
 	}
 	r.end(result)
 	if result.Verdict == solver.Unsat && !s.quiet {
+		if s.verbose {
+			for _, line := range bmc.Explain(ctx, model, s.question) {
+				fmt.Fprintln(s.log, line)
+			}
+		}
 		page.Warnings = bmc.Warnings(ctx, model, s.question)
 		for _, warning := range page.Warnings {
 			s.warn(path + ": warning: " + warning)
@@ -83,8 +87,17 @@ func (s *session) reach(ctx context.Context, args []string) error {
 	return s.draw(page)
 }
 
-func (s *session) ask(ctx context.Context, model *drh.Model, options bmc.Options) (bmc.Result, error) {
-	if s.minimize == "" && s.maximize == "" {
+func (s *session) ask(ctx context.Context, model *drh.Model, options bmc.Options) (result bmc.Result, err error) {
+	switch {
+	case s.forever:
+		return bmc.CheckForever(ctx, model, options)
+	case s.proof != "":
+		failure := s.saveProof(s.problem(), func(w io.Writer) solver.Verdict {
+			result, err = bmc.Prove(ctx, model, options, w)
+			return result.Verdict
+		})
+		return result, errors.Join(err, failure)
+	case s.minimize == "" && s.maximize == "":
 		return bmc.Check(ctx, model, options)
 	}
 	objective, err := model.Expression(s.minimize + s.maximize)
@@ -101,12 +114,6 @@ func (s *session) newPage(path string, model *drh.Model) (page *viz.Page, err er
 	page = &viz.Page{Name: filepath.Base(path), Model: model, Options: s.question, Minimized: s.minimize, Maximized: s.maximize, Defines: s.reading.Defines}
 	if s.visualize && s.page == "" {
 		s.page = stem(path) + ".html"
-	}
-	input, _ := os.Stat(path)
-	for _, output := range []string{s.page, s.csv} {
-		if info, err := os.Stat(output); err == nil && os.SameFile(info, input) {
-			return nil, errors.New("the output would replace the model " + path)
-		}
 	}
 	if s.visualize && s.echarts != "" {
 		page.ECharts, err = source.Read(s.echarts)

@@ -21,8 +21,24 @@ func Number(x float64) string {
 	return strconv.FormatFloat(x, 'g', 6, 64)
 }
 
+// Forever stands for no bound on the jumps.
+const Forever = -1
+
+// Asked describes the depths that a result is about.
+func Asked(result bmc.Result, options bmc.Options) string {
+	if result.Forever {
+		return Jumps(options.MinDepth, Forever)
+	}
+	return Jumps(options.MinDepth, options.MaxDepth)
+}
+
 // Jumps describes a range of depths.
 func Jumps(least, most int) string {
+	if most == Forever && least == 0 {
+		return "any number of jumps"
+	} else if most == Forever {
+		return fmt.Sprintf("%d or more jumps", least)
+	}
 	text := fmt.Sprintf("%d jumps", most)
 	if most == 1 {
 		text = "1 jump"
@@ -39,7 +55,7 @@ func Jumps(least, most int) string {
 func Answer(result bmc.Result, options bmc.Options, minimized, maximized string) (sentences []string) {
 	switch result.Verdict {
 	case solver.Unsat:
-		sentences = []string{fmt.Sprintf("No run with %s reaches the goal. This is a proof.", Jumps(options.MinDepth, options.MaxDepth))}
+		sentences = []string{fmt.Sprintf("No run with %s reaches the goal. This is a proof.", Asked(result, options))}
 	case solver.DeltaSat:
 		depth := len(result.Witness.Steps) - 1
 		sentences = []string{fmt.Sprintf("This run reaches the goal after %s.", Jumps(depth, depth))}

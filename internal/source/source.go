@@ -110,6 +110,12 @@ func (f *File) line(offset int) (number, start int) {
 	return number, f.starts[number]
 }
 
+// Line returns the number of the line that holds an offset.
+func (f *File) Line(offset int) int {
+	number, _ := f.line(min(offset, len(f.Text)))
+	return f.LinesBefore + number + 1
+}
+
 // Place returns "name:line:column" for an offset.
 func (f *File) Place(offset int) string {
 	offset = min(offset, len(f.Text))

@@ -29,7 +29,7 @@ const mostWaiting = 5000
 // Refute returns nil if the formula has no solution, and otherwise why it could not show
 // that. Meanwhile the finders offer what they find.
 func (s *Search) Refute(w *work.Worker) error {
-	cubes := nra.NewCubes(w, s.Graph)
+	cubes := nra.NewCubes(w, s.Graph, nil)
 	cubes.Assert(s.Formula)
 	relax(s.Graph, s.Formula, cubes)
 	var waiting []*plan.Graph

@@ -12,7 +12,10 @@ import (
 )
 
 // A Counterexample is an instance that a universal formula implies.
-type Counterexample struct{ Forall, Instance *expr.Node }
+type Counterexample struct {
+	Forall, Instance *expr.Node
+	At               []float64
+}
 
 // A sweep bounds the miss of a body over the ranges of its bound variables, by branch
 // and bound on that miss, the worst box first.
@@ -86,7 +89,7 @@ func (c *Certifier) forall(f *expr.Node) float64 {
 		}
 	}
 	if bound > rounding && s.highest > rounding {
-		c.Counterexamples = append(c.Counterexamples, Counterexample{f, s.instance()})
+		c.Counterexamples = append(c.Counterexamples, Counterexample{f, c.Graph.Instance(f, s.worst), s.worst})
 	}
 	return max(bound, s.discarded)
 }
@@ -230,22 +233,4 @@ func (s *sweep) split(m measured) bool {
 		s.add(box, m.depth+1)
 	}
 	return true
-}
-
-// instance returns the body at the worst point, for the case that it is in range.
-func (s *sweep) instance() *expr.Node {
-	g, values := s.Graph, map[*expr.Node]*expr.Node{}
-	cases := []*expr.Node{s.formula.Args[0]}
-	for i, b := range s.formula.Bindings {
-		if values[b.Var] = g.Float(s.worst[i]); b.Var.Op == expr.Bool {
-			values[b.Var] = g.Truth(s.worst[i] == 1)
-		}
-		if b.Lo != nil {
-			cases = append(cases, g.Compare(expr.Lt, b.Var, b.Lo))
-		}
-		if b.Hi != nil {
-			cases = append(cases, g.Compare(expr.Lt, b.Hi, b.Var))
-		}
-	}
-	return g.Substitution(values)(g.Or(cases...))
 }

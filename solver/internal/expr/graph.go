@@ -17,7 +17,8 @@ type Graph struct {
 	mu    sync.Mutex
 	nodes map[key]*Node
 	vars  []*Node
-	count int32
+	all   []*Node // by ID
+	names map[*Node]*Node
 	flows int
 }
 
@@ -31,7 +32,7 @@ type key struct {
 
 // NewGraph returns a graph with no variables.
 func NewGraph() *Graph {
-	g := &Graph{nodes: map[key]*Node{}}
+	g := &Graph{nodes: map[key]*Node{}, names: map[*Node]*Node{}}
 	g.True, g.False = g.intern(True, 0, nil), g.intern(False, 0, nil)
 	g.Zero, g.One = g.Int(0), g.Int(1)
 	return g
@@ -42,6 +43,13 @@ func (g *Graph) NumVars() int {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	return len(g.vars)
+}
+
+// Nodes returns all nodes so far, by ID. The caller must not change the slice.
+func (g *Graph) Nodes() []*Node {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.all
 }
 
 // Variable returns the variable with the index i.
@@ -64,8 +72,7 @@ func (g *Graph) Declare(v Node) *Node {
 }
 
 func (g *Graph) number(n *Node) *Node {
-	n.ID = g.count
-	g.count++
+	n.ID, g.all = int32(len(g.all)), append(g.all, n)
 	return n
 }
 

@@ -96,3 +96,12 @@ func (g *Graph) Isolate(t *Node, wanted func(*Node) bool) (v, value *Node) {
 	}
 	return nil, nil
 }
+
+// Collected returns the term of an atom with its like terms added up. They cancel exactly
+// here, but would not in intervals.
+func (g *Graph) Collected(atom *Node) *Node {
+	if _, _, _, isBound := atom.AsBound(); isBound {
+		return atom.Args[0]
+	}
+	return g.Sum(Linearize(atom.Args[0]))
+}

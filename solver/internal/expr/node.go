@@ -8,6 +8,8 @@ package expr
 import (
 	"math"
 	"math/big"
+	"slices"
+	"strings"
 
 	"github.com/dreach-go/dreach/internal/interval"
 )
@@ -65,6 +67,18 @@ const (
 	Forall   // Args[0] holds for all values of Bindings
 )
 
+// opNames are part of the format of proofs.
+var opNames = strings.Fields(`const var + - * / neg powint pow min max atan2 abs sqrt exp log sin cos tan asin acos atan
+	sinh cosh tanh matan ite true false and or bool notbool <= < = != integral always sometime forall`)
+
+func (op Op) String() string { return opNames[op] }
+
+// ParseOp is the inverse of Op.String.
+func ParseOp(name string) (Op, bool) {
+	i := slices.Index(opNames, name)
+	return Op(i), i >= 0
+}
+
 // IsAtom reports whether op compares a term with zero.
 func (op Op) IsAtom() bool { return Le <= op && op <= Ne }
 
@@ -83,6 +97,8 @@ type Node struct {
 	Name  string // of a variable
 	Whole bool   // the variable is an Int
 	Bound bool   // the variable is bound by a Forall
+
+	StandsFor *Node // the Ite that a variable names, if any
 
 	Rat   *big.Rat          // the value of a Const
 	Range interval.Interval // encloses Rat

@@ -27,6 +27,9 @@ type Problem struct {
 	// and whether to stop.
 	Offer func(w *work.Worker, point []float64) (miss float64, stop bool)
 
+	// Logged makes the problem keep the steps of its refutation.
+	Logged bool
+
 	atoms     []*expr.Node
 	vars      []*expr.Node
 	seed      []float64 // a value for every variable of the graph
@@ -43,6 +46,10 @@ type Problem struct {
 	starts  int           // of the local search
 	offered atomic.Uint64 // the bits of the least miss that was offered
 	stuck   atomic.Bool   // some box can be neither refuted nor split
+
+	mu    sync.Mutex // guards pending during Continue, and steps
+	steps []byte
+	cells atomic.Int64
 }
 
 // A single is one atom, with a tape of its own.
@@ -62,10 +69,8 @@ func New(g *expr.Graph, atoms []*expr.Node, seed []float64, precision float64) *
 	p.users = make([][]int, len(p.vars))
 	var terms []*expr.Node
 	for i, atom := range atoms {
-		term := atom.Args[0]
-		_, _, _, isBound := atom.AsBound()
-		if !isBound { // like terms cancel exactly here, but not in intervals
-			term = g.Sum(expr.Linearize(term))
+		term := g.Collected(atom)
+		if _, _, _, isBound := atom.AsBound(); !isBound {
 			p.curved, terms = append(p.curved, i), append(terms, term)
 		}
 		s := single{Tape: tape.Compile(nil, term)}
@@ -104,14 +109,16 @@ const (
 func (p *Problem) Begin(w *work.Worker) Outcome {
 	s := p.newSearcher(w)
 	p.root = slices.Repeat(box{interval.Entire()}, len(p.vars))
-	s.history = []narrowing{}
+	s.history = []revision{}
 	if !s.propagate(p.root, -1) {
 		s.explain()
+		s.flush()
 		return Refuted
 	}
 	for _, n := range s.history {
-		p.used[n.atom].Store(true)
+		s.keep(n)
 	}
+	s.flush()
 	p.pending = []cell{{box: slices.Clone(p.root), changed: -1}}
 	return Open
 }
@@ -119,7 +126,6 @@ func (p *Problem) Begin(w *work.Worker) Outcome {
 // Continue works on the problem for about that long, on all cores.
 func (p *Problem) Continue(w *work.Worker, budget work.Cost) Outcome {
 	var left atomic.Int64
-	var mu sync.Mutex
 	left.Store(budget)
 	cells := p.pending
 	p.pending = nil
@@ -127,13 +133,14 @@ func (p *Problem) Continue(w *work.Worker, budget work.Cost) Outcome {
 		s := p.newSearcher(w)
 		return func(c cell, push func(cell)) bool {
 			if left.Load() <= 0 {
-				mu.Lock()
-				defer mu.Unlock()
+				p.mu.Lock()
+				defer p.mu.Unlock()
 				p.pending = append(p.pending, c)
 				return true
 			}
 			before := w.Spent()
 			s.visit(c, push)
+			s.flush()
 			if left.Add(before - w.Spent()); s.satisfied {
 				left.Store(0)
 			}

@@ -19,6 +19,7 @@ type program struct {
 	basic, nonbasic []int     // the symbols come first, then the models
 	values, scale   []float64
 	bounds          []interval.Interval
+	weights         []float64 // of the last sum
 }
 
 // combine looks for a weighted sum of the constraints whose linear part cannot be met
@@ -38,20 +39,17 @@ func (p *program) combine(constraints []tm.Constraint, n int, sum *tm.Model, w *
 			p.pivot(row, column, n, target)
 			continue
 		}
-		allowed := interval.Point(0)
+		p.weights = append(p.weights[:0], make([]float64, len(constraints))...)
 		add := func(variable int, weight float64) {
 			if k := variable - n; k >= 0 && math.Abs(weight) > 1e-11 && math.Abs(weight*p.scale[k]) < 1e100 {
-				sum.AddScaled(constraints[k].Model, weight*p.scale[k], 0)
-				allowed = allowed.Add(constraints[k].Allowed.Scale(weight * p.scale[k]))
+				p.weights[k] = weight * p.scale[k]
 			}
 		}
-		sum.Clear()
 		add(p.basic[row], -1)
 		for j, weight := range weights {
 			add(p.nonbasic[j], weight)
 		}
-		sum.Seal()
-		return tm.Constraint{Model: sum, Allowed: allowed}, true
+		return tm.Combine(sum, constraints, p.weights), true
 	}
 	return tm.Constraint{}, false
 }

@@ -5,11 +5,16 @@ import (
 	"slices"
 
 	"github.com/dreach-go/dreach/internal/interval"
+	"github.com/dreach-go/dreach/solver/internal/proof"
 	"github.com/dreach-go/dreach/solver/internal/tape"
 )
 
-// A narrowing records that an atom shrank a variable, or with -1 that it emptied the box.
-type narrowing struct{ atom, variable int }
+// A revision records that an atom shrank some variables, or with none that it emptied the box.
+type revision struct {
+	atom   int
+	shrunk []int
+	line   string // for the proof
+}
 
 // propagate revises each atom whose variables have shrunk by a tenth, starting from
 // those of one variable, or from all for -1. It returns false if no solution is in b.
@@ -28,7 +33,7 @@ func (s *searcher) propagate(b box, changed int) bool {
 		i := s.queue[head]
 		ok := s.revise(i, b)
 		if s.queued[i] = false; !ok {
-			s.note(i, -1)
+			s.note(i, nil, b)
 			return false
 		}
 	}
@@ -43,11 +48,22 @@ func (s *searcher) enqueue(atoms ...int) {
 	}
 }
 
-func (s *searcher) note(atom, variable int) {
+func (s *searcher) note(atom int, shrunk []int, b box) {
+	r := revision{atom: atom}
+	if s.Logged {
+		r.line = proof.Line("revise", append([]string{s.cellName(), proof.ID(s.atoms[atom])}, s.claims(shrunk, b)...)...)
+	}
 	if s.history != nil {
-		s.history = append(s.history, narrowing{atom, variable})
-	} else if !s.used[atom].Load() {
-		s.used[atom].Store(true)
+		r.shrunk = slices.Clone(shrunk)
+		s.history = append(s.history, r)
+	} else {
+		s.keep(r)
+	}
+}
+
+func (s *searcher) keep(r revision) {
+	if s.lines = append(s.lines, r.line...); !s.used[r.atom].Load() {
+		s.used[r.atom].Store(true)
 	}
 }
 
@@ -64,6 +80,7 @@ func (s *searcher) revise(i int, b box) bool {
 	if !tape.MayHold(op, f.Output(0)) || !f.Narrow(f.Outputs[0], tape.Allowed(op)) || !f.Backward() {
 		return false
 	}
+	s.shrunk = s.shrunk[:0]
 	for j, v := range vars {
 		old, x := b[v], f.V[j]
 		if s.vars[v].Whole {
@@ -72,10 +89,13 @@ func (s *searcher) revise(i int, b box) bool {
 			}
 		}
 		if b[v] = x; x != old {
-			if s.note(i, v); shrank(old, x) {
+			if s.shrunk = append(s.shrunk, v); shrank(old, x) {
 				s.enqueue(s.users[v]...)
 			}
 		}
+	}
+	if len(s.shrunk) > 0 {
+		s.note(i, s.shrunk, b)
 	}
 	return true
 }
@@ -92,12 +112,16 @@ func shrank(old, x interval.Interval) bool {
 // shrank a variable that it depends on.
 func (s *searcher) explain() {
 	needed := make([]bool, len(s.vars))
-	for _, n := range slices.Backward(s.history) {
-		if n.variable < 0 || needed[n.variable] {
-			s.used[n.atom].Store(true)
-			for _, v := range s.singles[n.atom].vars {
+	var chain []revision
+	for _, r := range slices.Backward(s.history) {
+		if r.shrunk == nil || slices.ContainsFunc(r.shrunk, func(v int) bool { return needed[v] }) {
+			chain = append(chain, r)
+			for _, v := range s.singles[r.atom].vars {
 				needed[v] = true
 			}
 		}
+	}
+	for _, r := range slices.Backward(chain) {
+		s.keep(r)
 	}
 }

@@ -3,7 +3,6 @@ package icp
 import (
 	"math"
 
-	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/tape"
 	"github.com/dreach-go/dreach/solver/internal/tm"
 )
@@ -15,15 +14,10 @@ const mostAffine = 400
 // the effect of each variable on them. It reports whether b may hold a solution, and
 // whether it shrank enough to be worth pruning again.
 func (s *searcher) relax(b box) (possible, shrunk bool) {
-	if s.findOpen(b); len(s.open) == 0 {
+	if s.findOpen(b); len(s.open) == 0 || len(s.sides) > mostAffine {
 		return true, false
 	}
-	space, noise := tm.SpaceOf(0), len(s.sides)+1
-	if len(s.sides) <= tm.MaxParams {
-		space, noise = tm.SpaceOf(len(s.sides)), 1
-	} else if len(s.sides) > mostAffine || len(s.sides) == 0 {
-		return true, false
-	}
+	space, noise := tm.SpaceFor(len(s.sides))
 	if len(s.x) == 0 || s.x[0].Space != space || len(s.x[0].Noise()) != noise {
 		s.x = space.New(len(b)+1, noise)
 	}
@@ -42,25 +36,28 @@ func (s *searcher) relax(b box) (possible, shrunk bool) {
 	}
 	s.weigh()
 	domain := tm.Whole()
+	s.program.weights = s.program.weights[:0]
 	possible = s.narrower.Narrow(s.constraints, &domain, 8)
 	if possible && len(s.constraints) > 1 {
 		if sum, ok := s.program.combine(s.constraints, len(s.sides), combined, s.w); ok {
 			possible = s.narrower.Narrow(append(s.constraints[:0], sum), &domain, 8)
 		}
 	}
-	if !possible || domain != tm.Whole() {
-		for _, k := range s.open {
-			s.note(s.curved[k], -1)
-		}
+	if possible && (domain == tm.Whole() || space.Params == 0) {
+		return true, false
+	}
+	for _, k := range s.open {
+		s.keep(revision{atom: s.curved[k]})
 	}
 	for k, v := range s.sides[:space.Params] {
-		mid, radius := b[v].MidRad()
-		if b[v] = b[v].Intersect(domain[k].Scale(radius).Add(interval.Point(mid))); s.vars[v].Whole {
+		radius := b[v].Width() / 2
+		if b[v] = domain.Part(k, b[v]); s.vars[v].Whole {
 			b[v] = b[v].Whole()
 		}
 		possible = possible && !b[v].IsEmpty()
 		shrunk = shrunk || b[v].Width() < radius && s.splittable(v, b[v])
 	}
+	s.logModels(b, possible)
 	return possible, shrunk
 }
 

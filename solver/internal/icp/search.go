@@ -15,6 +15,7 @@ type cell struct {
 	box     box
 	changed int // the variable that was split last, or -1
 	depth   int
+	number  int64 // in the proof
 }
 
 // A searcher is one goroutine's scratch space for a problem.
@@ -26,7 +27,10 @@ type searcher struct {
 	frames  []*tape.Frame
 	queue   []int
 	queued  []bool
-	history []narrowing // nil unless it is being recorded
+	shrunk  []int
+	history []revision // nil unless it is being recorded
+	cell    int64
+	lines   []byte // for the proof
 
 	boxes       *tape.Frame
 	models      tm.Frame
@@ -57,6 +61,7 @@ func (s *searcher) visit(c cell, push func(cell)) {
 		s.w.Count("boxes", int64(min(s.visits, 256)))
 	}
 	b := c.box
+	s.cell = c.number
 	if !s.propagate(b, c.changed) {
 		return
 	}
@@ -83,8 +88,9 @@ func (s *searcher) visit(c cell, push func(cell)) {
 	}
 	other := slices.Clone(b)
 	b[v], other[v] = halves[0], halves[1]
-	push(cell{b, v, c.depth + 1})
-	push(cell{other, v, c.depth + 1})
+	number := s.logSplit(v, halves)
+	push(cell{b, v, c.depth + 1, c.number})
+	push(cell{other, v, c.depth + 1, number})
 }
 
 func (s *searcher) splittable(v int, x interval.Interval) bool {

@@ -63,6 +63,7 @@ type Simplex struct {
 	suspects []Var // basic variables that may be out of bounds
 	scratch  []entry
 	cost     int64
+	blocked  Var // the row of the last conflict
 }
 
 // NewVar returns a new unknown.
@@ -165,11 +166,22 @@ func (s *Simplex) Check() []sat.Lit {
 			}
 		}
 		if entering.v < 0 {
+			s.blocked = v
 			return conflict
 		}
 		s.move(entering.v, s.vars[entering.v].add(x.bounds[side].sub(x.value).scale(entering.weight.inv())))
 		s.pivot(v, entering)
 	}
+}
+
+// Multipliers returns, right after Check has found a conflict, the weights with which its
+// limits add up to a contradiction (Farkas).
+func (s *Simplex) Multipliers() []*big.Rat {
+	multipliers := []*big.Rat{big.NewRat(1, 1)}
+	for _, e := range s.vars[s.blocked].row {
+		multipliers = append(multipliers, new(big.Rat).Abs(e.weight.big()))
+	}
+	return multipliers
 }
 
 // violated returns the first basic variable that is out of bounds, or -1.

@@ -3,10 +3,12 @@ package nra
 import (
 	"math/big"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/lra"
+	"github.com/dreach-go/dreach/solver/internal/proof"
 	"github.com/dreach-go/dreach/solver/internal/sat"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
@@ -25,13 +27,15 @@ type Cubes struct {
 
 	literals map[*expr.Node]sat.Lit
 	expanded map[*expr.Node]*expr.Node // atoms that stand for a formula
-	lifted   map[*expr.Node]*expr.Node // the variable for each ite
 	unknowns map[*expr.Node]lra.Var
 	forms    map[string]lra.Var
 	ladders  map[lra.Var][]rung
 	limits   map[int]lra.Limit // by SAT variable
 	asserted int               // how much of the trail the simplex holds
-	products []*expr.Node      // that have no lemmas yet
+	products []*expr.Node      // that have no axioms yet
+
+	log   *proof.Log
+	names []string // by SAT variable, in the proof
 }
 
 // A rung is an upper limit with its literal. Those of one variable are kept in order.
@@ -40,13 +44,16 @@ type rung struct {
 	literal sat.Lit
 }
 
-// NewCubes returns the cubes of the formula true.
-func NewCubes(w *work.Worker, g *expr.Graph) *Cubes {
+// NewCubes returns the cubes of the formula true. The log may be nil.
+func NewCubes(w *work.Worker, g *expr.Graph, log *proof.Log) *Cubes {
 	c := &Cubes{
-		g: g, w: w, literals: map[*expr.Node]sat.Lit{}, expanded: map[*expr.Node]*expr.Node{}, lifted: map[*expr.Node]*expr.Node{},
+		g: g, w: w, log: log, literals: map[*expr.Node]sat.Lit{}, expanded: map[*expr.Node]*expr.Node{},
 		unknowns: map[*expr.Node]lra.Var{}, forms: map[string]lra.Var{}, ladders: map[lra.Var][]rung{}, limits: map[int]lra.Limit{},
 	}
 	c.sat.Theory, c.sat.Spend, c.simplex.Spend = (*theory)(c), w.Spend, w.Spend
+	if log != nil {
+		c.sat.Learned = func(clause []sat.Lit) { log.Line("clause", c.spell(clause)...) }
+	}
 	return c
 }
 
@@ -63,12 +70,17 @@ func (c *Cubes) Assert(f *expr.Node, premises ...*expr.Node) {
 	for len(c.products) > 0 {
 		product := c.products[0]
 		c.products = c.products[1:]
-		c.Assert(signLemmas(c.g, product))
+		axioms := c.g.Axioms(product)
+		c.log.Step("axioms", product)
+		c.Assert(axioms)
 	}
 }
 
 // Block rules out a set of leaves.
-func (c *Cubes) Block(leaves []*expr.Node) { c.Assert(c.g.False, leaves...) }
+func (c *Cubes) Block(leaves []*expr.Node) {
+	c.log.Step("assume", leaves...)
+	c.Assert(c.g.False, leaves...)
+}
 
 // Next finds an assignment. Unless that is blocked, the next call finds the same.
 func (c *Cubes) Next() sat.Status {
@@ -135,7 +147,7 @@ func (c *Cubes) literal(f *expr.Node) sat.Lit {
 	if known {
 		return l
 	}
-	l = c.sat.NewVar(true)
+	l = c.newVar(true, f)
 	c.literals[f] = l
 	if c.w.Spend(1500); c.w.Stopped() { // nothing will be concluded
 		return l
@@ -152,39 +164,14 @@ func (c *Cubes) literal(f *expr.Node) sat.Lit {
 		}
 		c.sat.Add(clause...)
 	case f.Op.IsAtom():
-		if c.expanded[f] = c.expand(f); c.expanded[f] != nil {
+		if c.expanded[f] = c.g.Expand(f); c.expanded[f] != nil {
+			c.log.Step("expand", f)
 			c.sat.Add(l.Not(), c.literal(c.expanded[f]))
 		} else {
 			c.bound(f, l)
 		}
 	}
 	return l
-}
-
-// expand splits a disequality, and names each outermost ite. A branch is looked at only
-// where it is taken, so the other may be undefined.
-func (c *Cubes) expand(atom *expr.Node) *expr.Node {
-	g := c.g
-	var parts []*expr.Node
-	plain := g.Rewriter(func(n *expr.Node) *expr.Node {
-		if !n.Branches {
-			return n
-		} else if n.Op != expr.Ite {
-			return nil
-		}
-		if c.lifted[n] == nil {
-			c.lifted[n] = g.NewVar("")
-		}
-		v := c.lifted[n]
-		parts = append(parts, g.Or(g.And(n.Args[0], g.Compare(expr.Eq, v, n.Args[2])), g.And(n.Args[1], g.Compare(expr.Eq, v, n.Args[3]))))
-		return v
-	})(atom)
-	if parts != nil {
-		return g.And(append(parts, plain)...)
-	} else if t := atom.Args[0]; atom.Op == expr.Ne {
-		return g.Or(g.Atom(expr.Lt, t), g.Atom(expr.Lt, g.Neg(t)))
-	}
-	return nil
 }
 
 // bound makes the literal l imply the limits that an atom puts on a linear form.
@@ -205,7 +192,7 @@ func (c *Cubes) bound(atom *expr.Node, l sat.Lit) {
 	}
 	if c.w.Spend(int64(3000 * (1 + len(unknowns)))); lead == nil {
 		if !atom.Op.Holds(sum.Constant.Sign()) {
-			c.sat.Add(l.Not())
+			c.link(big.NewRat(int64(sum.Constant.Sign()|1), 1), l)
 		}
 		return
 	}
@@ -218,10 +205,10 @@ func (c *Cubes) bound(atom *expr.Node, l sat.Lit) {
 	}
 	level, strict := sum.Constant.Neg(sum.Constant.Quo(sum.Constant, lead)), atom.Op == expr.Lt
 	if atom.Op == expr.Eq || lead.Sign() > 0 {
-		c.sat.Add(l.Not(), c.atMost(v, level, strict))
+		c.link(big.NewRat(int64(lead.Sign()), 1), l, c.atMost(atom, v, level, strict).Not())
 	}
 	if atom.Op == expr.Eq || lead.Sign() < 0 {
-		c.sat.Add(l.Not(), c.atMost(v, level, !strict).Not())
+		c.link(big.NewRat(int64(-lead.Sign()), 1), l, c.atMost(atom, v, level, !strict))
 	}
 }
 
@@ -238,18 +225,22 @@ func (c *Cubes) unknown(t *expr.Node) lra.Var {
 
 // atMost returns the literal of a limit, chained to its neighbours so that the limits on
 // one variable propagate with no help from the simplex.
-func (c *Cubes) atMost(v lra.Var, level *big.Rat, strict bool) sat.Lit {
+func (c *Cubes) atMost(atom *expr.Node, v lra.Var, level *big.Rat, strict bool) sat.Lit {
 	limit, ladder := lra.AtMost(v, level, strict), c.ladders[v]
 	at, found := slices.BinarySearchFunc(ladder, limit, func(r rung, l lra.Limit) int { return r.Compare(l) })
 	if found {
 		return ladder[at].literal
 	}
-	l := c.sat.NewVar(false)
+	l := c.newVar(false, atom)
+	if c.log != nil {
+		c.names[l.Var()] = "L" + strconv.Itoa(l.Var())
+		c.log.Line("limit", c.names[l.Var()], proof.ID(atom), strconv.FormatBool(strict))
+	}
 	if at > 0 {
-		c.sat.Add(ladder[at-1].literal.Not(), l)
+		c.link(one, ladder[at-1].literal, l.Not())
 	}
 	if at < len(ladder) {
-		c.sat.Add(l.Not(), ladder[at].literal)
+		c.link(one, l, ladder[at].literal.Not())
 	}
 	c.limits[l.Var()], c.ladders[v] = limit, slices.Insert(ladder, at, rung{limit, l})
 	return l
@@ -268,8 +259,8 @@ func (t *theory) Check(trail []sat.Lit, from int) []sat.Lit {
 			limit = limit.Not()
 		}
 		if conflict := t.simplex.Assert(limit, l, t.asserted); conflict != nil {
-			return conflict
+			return (*Cubes)(t).contradiction(conflict, func() []*big.Rat { return []*big.Rat{one, one} })
 		}
 	}
-	return t.simplex.Check()
+	return (*Cubes)(t).contradiction(t.simplex.Check(), t.simplex.Multipliers)
 }

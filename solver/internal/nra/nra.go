@@ -15,6 +15,7 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/certify"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/icp"
+	"github.com/dreach-go/dreach/solver/internal/proof"
 	"github.com/dreach-go/dreach/solver/internal/sat"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
@@ -25,6 +26,7 @@ type Search struct {
 	Formula *expr.Node
 	Board   *work.Board
 	Seed    uint64
+	Log     *proof.Log // may be nil
 
 	// Near, unless it is nil, turns the search into a short one for a witness near that point.
 	Near []float64
@@ -59,10 +61,11 @@ func (s *Search) Run(w *work.Worker) {
 // round reports whether the search is over. If not, new instances have made the cases
 // that it put off worth splitting anew.
 func (s *Search) round(w *work.Worker) (over bool) {
-	s.cubes = NewCubes(w, s.Graph)
+	s.Log.Line("start")
+	s.cubes = NewCubes(w, s.Graph, s.Log)
 	s.cubes.Assert(s.Formula)
 	for _, c := range s.counterexamples {
-		s.cubes.Assert(c.Instance, c.Forall)
+		s.assert(c)
 	}
 	for _, core := range s.cores {
 		s.cubes.Block(core)
@@ -82,6 +85,7 @@ func (s *Search) round(w *work.Worker) (over bool) {
 			s.Board.GiveUp(w, ErrStuck)
 			return true
 		default:
+			s.Log.Line("qed")
 			s.Board.Refute(w)
 			return true
 		}
@@ -133,7 +137,7 @@ func (s *Search) next(w *work.Worker) (t *task, more bool) {
 		}
 	}
 	t.Problem = icp.New(s.Graph, atoms, point, s.Board.Precision)
-	t.Offer = s.offer
+	t.Offer, t.Logged = s.offer, s.Log != nil
 	w.Spend(int64(4000 * len(atoms)))
 	if t.Begin(w) == icp.Refuted {
 		s.refuted(t)
@@ -143,6 +147,8 @@ func (s *Search) next(w *work.Worker) (t *task, more bool) {
 }
 
 func (s *Search) refuted(t *task) {
+	s.Log.Step("lemma", t.Core()...)
+	s.Log.Append(t.Steps())
 	s.cores = append(s.cores, t.Core())
 	s.cubes.Block(t.Core())
 }
@@ -171,16 +177,22 @@ func (s *Search) offer(w *work.Worker, point []float64) (miss float64, stop bool
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, c := range certifier.Counterexamples {
-		if !slices.Contains(s.counterexamples, c) && !slices.Contains(s.fresh, c) {
+		same := func(old certify.Counterexample) bool { return old.Forall == c.Forall && old.Instance == c.Instance }
+		if !slices.ContainsFunc(s.counterexamples, same) && !slices.ContainsFunc(s.fresh, same) {
 			s.fresh = append(s.fresh, c)
 		}
 	}
 	return miss, len(s.fresh) > 0
 }
 
+func (s *Search) assert(c certify.Counterexample) {
+	s.Log.Line("instance", append([]string{proof.ID(c.Forall)}, proof.Floats(c.At...)...)...)
+	s.cubes.Assert(c.Instance, c.Forall)
+}
+
 func (s *Search) instantiate() {
 	for _, c := range s.fresh {
-		s.cubes.Assert(c.Instance, c.Forall)
+		s.assert(c)
 	}
 	s.counterexamples, s.fresh = append(s.counterexamples, s.fresh...), nil
 }

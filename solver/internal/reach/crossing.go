@@ -90,8 +90,7 @@ func (f *pipe) scan(windows []window, w window, depth int) []window {
 		if !f.narrower.Narrow(constraints, &domain, budget) {
 			return windows
 		}
-		mid, radius := w.MidRad()
-		if w.Interval = w.Intersect(domain[tm.Time].Scale(radius).Add(interval.Point(mid))); w.IsEmpty() {
+		if w.Interval = domain.Part(tm.Time, w.Interval); w.IsEmpty() {
 			return windows
 		}
 		if domain[tm.Time].Width() < 1.4 && w.Width() > 1e-14*w.Hi {

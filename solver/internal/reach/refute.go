@@ -9,10 +9,12 @@ package reach
 
 import (
 	"errors"
-	"math"
 	"slices"
+	"strconv"
+	"sync/atomic"
 
 	"github.com/dreach-go/dreach/solver/internal/plan"
+	"github.com/dreach-go/dreach/solver/internal/proof"
 	"github.com/dreach-go/dreach/solver/internal/tm"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
@@ -27,13 +29,16 @@ type Refuter struct {
 	crowded func()
 }
 
-// A Listener hears how a refutation goes. Either function may be nil.
+// A Listener hears how a refutation goes. Any part may be nil.
 type Listener struct {
 	// Suspect gets choices of the first stage that could not be excluded.
 	Suspect func(*plan.Exit, []float64)
 
 	// Crowded is called if many locations are reached, which other methods may like better.
 	Crowded func()
+
+	// Log gets the steps of the proof.
+	Log *proof.Log
 }
 
 // Reasons why Refute gives up.
@@ -53,8 +58,14 @@ func start() *layer {
 func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, listener Listener) error {
 	r.crowded = listener.Crowded
 	defer func() { r.crowded = nil }()
-	err := r.whole(w, graph.Stages)
-	if !errors.Is(err, ErrTooClose) {
+	atOnce := func() error {
+		err := r.whole(w, graph.Stages)
+		if err == nil {
+			listener.Log.Line("enclose-all", strconv.Itoa(r.level))
+		}
+		return err
+	}
+	if err := atOnce(); !errors.Is(err, ErrTooClose) {
 		return err
 	}
 	r.noteCrowd(4)
@@ -65,16 +76,18 @@ func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, listener Listener) e
 	// Where there is nothing to split, finer layers also serve the depths to come.
 	for r.level < 2 && (r.pass.coarse || !slices.ContainsFunc(roots, func(c cell) bool { return c.side(nil) >= 0 })) {
 		r.level, r.stages = r.level+1, nil
-		if err = r.whole(w, graph.Stages); !errors.Is(err, ErrTooClose) {
+		if err = atOnce(); !errors.Is(err, ErrTooClose) {
 			return err
 		}
 	}
+	listener.Log.Line("choices")
+	var numbered atomic.Int64
+	numbered.Store(int64(len(roots)))
 	failure := make(chan error, 1)
 	proved := work.Explore(w, roots, func(w *work.Worker) work.Visitor[cell] {
-		p := newPass()
-		p.w, p.viable = w, func(stage int, e *plan.Exit) bool { return graph.Viable(w, stage, e) }
+		p := viablePass(w, graph)
 		return func(c cell, push func(cell)) bool {
-			err := p.refine(graph.Stages, c, push, listener.Suspect)
+			err := p.refine(graph.Stages, c, push, listener, &numbered)
 			if err != nil {
 				select {
 				case failure <- err:
@@ -145,93 +158,4 @@ func (p *pass) count() {
 	p.w.Count("validated steps", p.steps)
 	p.w.Count("reachability passes", 1)
 	p.steps = 0
-}
-
-// A cell is a part of the choices of one exit of the first stage.
-type cell struct {
-	exit          *plan.Exit
-	box, whole    box
-	level, splits int
-}
-
-func roots(w *work.Worker, graph *plan.Graph) (cells []cell, err error) {
-	moves, err := graph.Stages[0].Start().Moves(w)
-	for _, m := range moves {
-		for _, e := range m.Exits {
-			if g := newPass().gate(e.Transfer); newPass().gate(m.Entry).admits(nil) && g.admits(nil) && graph.Viable(w, 0, e) {
-				b := slices.Clone(g.boxes.V[:len(e.Choices)])
-				cells = append(cells, cell{exit: e, box: b, whole: b})
-			}
-		}
-	}
-	return cells, err
-}
-
-// side picks the choice to split by its blame and by how much of it is left, or -1.
-func (c cell) side(blame []float64) int {
-	total, best, highest := 1e-300, -1, 0.0
-	for _, b := range blame {
-		total += b
-	}
-	for i, x := range c.box {
-		score := 0.1 * x.Width() / c.whole[i].Width()
-		if !c.whole[i].IsBounded() {
-			score = 0.1 * min(1, x.Width()/(1+x.Mig()))
-		}
-		if blame != nil {
-			score += blame[i] / total
-		}
-		if x.Width() > 1e-9*(1e-3+x.Mig()) && x.Mig() < 1e15 && score > highest {
-			best, highest = i, score
-		}
-	}
-	return best
-}
-
-// refine encloses the runs from a cell, and replaces it by finer ones if that fails.
-func (p *pass) refine(stages []*plan.Stage, c cell, push func(cell), suspect func(*plan.Exit, []float64)) error {
-	defer p.count()
-	p.level, p.reached, p.lost, p.blame = c.level, false, false, make([]float64, len(c.box))
-	p.stage, p.last, p.root = 0, len(stages) == 1, append(box{}, c.box...)
-	p.next, p.groups = &layer{}, map[string]*group{}
-	p.leave(c.exit, start().sets[0][0], nil, 1, nil)
-	p.root = nil
-	states := p.close()
-	for p.stage = 1; p.stage < len(stages) && !p.reached; p.stage++ {
-		var err error
-		p.last = p.stage == len(stages)-1
-		if states, err = p.advance(stages[p.stage], states); err != nil {
-			return err
-		}
-	}
-	if !p.reached {
-		return nil
-	}
-	if centre := make([]float64, len(c.box)); suspect != nil {
-		for i, x := range c.box {
-			centre[i] = x.Mid()
-		}
-		suspect(c.exit, centre)
-	}
-	side, patience := c.side(p.blame), 6*len(wideSides(c.whole, math.MaxInt))
-	if p.coarse {
-		patience /= 3
-	}
-	switch {
-	case c.level < maxLevel && (side < 0 || p.coarse && c.level == 0 || c.splits > patience*(c.level+1)):
-		c.level++
-		push(c)
-	case side >= 0:
-		c.splits++
-		for _, half := range c.box[side].Halves() {
-			c.box = slices.Clone(c.box)
-			c.box[side] = half
-			push(c)
-		}
-	case p.lost:
-		return ErrLost
-	default:
-		return ErrTooClose
-	}
-	return nil
 }

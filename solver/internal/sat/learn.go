@@ -15,6 +15,9 @@ func (s *Solver) learn(conflict []Lit) {
 		return
 	}
 	lits := s.resolve(conflict, top)
+	if s.Learned != nil {
+		s.Learned(lits)
+	}
 	levels := []int32{top}
 	for i := 1; i < len(lits); i++ {
 		if levels = append(levels, s.level[lits[i].Var()]); s.level[lits[i].Var()] > s.level[lits[1].Var()] {

@@ -48,6 +48,9 @@ type Solver struct {
 	// Spend is told of work, in nanoseconds, and returns false to stop the search.
 	Spend func(cost int64) bool
 
+	// Learned, unless it is nil, is told of each clause that is derived.
+	Learned func([]Lit)
+
 	Conflicts int64
 
 	watches [][]watch // by literal, visited when it becomes false

@@ -104,6 +104,35 @@ func (c Constraint) Margin() float64 {
 	return min(c.Allowed.Hi-r.Lo, r.Hi-c.Allowed.Lo)
 }
 
+// Combine returns the weighted sum of the constraints, whose model it builds in sum.
+func Combine(sum *Model, constraints []Constraint, weights []float64) Constraint {
+	allowed := interval.Point(0)
+	sum.Clear()
+	for k, weight := range weights {
+		if weight != 0 {
+			sum.AddScaled(constraints[k].Model, weight, 0)
+			allowed = allowed.Add(constraints[k].Allowed.Scale(weight))
+		}
+	}
+	sum.Seal()
+	return Constraint{sum, allowed}
+}
+
+// Part returns what the domain leaves of x, which parameter v sweeps.
+func (d *Domain) Part(v int, x interval.Interval) interval.Interval {
+	mid, radius := x.MidRad()
+	return x.Intersect(d[v].Scale(radius).Add(interval.Point(mid)))
+}
+
+// SpaceFor returns the space and the number of noise symbols with which to sweep that many
+// sides of a box: by parameters if they are few, and else by noise symbols.
+func SpaceFor(sides int) (space *Space, noise int) {
+	if sides <= MaxParams {
+		return SpaceOf(sides), 1
+	}
+	return SpaceOf(0), sides + 1
+}
+
 // A Narrower shrinks domains. It holds scratch space.
 type Narrower struct {
 	scratch Model
@@ -136,9 +165,8 @@ func (n *Narrower) narrow(constraints []Constraint, d *Domain) bool {
 		}
 		d[Time] = local[Time]
 		for v := range space.Params {
-			mid, radius := d[v].MidRad()
-			d[v] = d[v].Intersect(local[v].Scale(radius).Add(interval.Point(mid)))
-			if shrunk = shrunk || local[v].Width() < 1.4 && radius > 1e-3; d[v].IsEmpty() {
+			shrunk = shrunk || local[v].Width() < 1.4 && d[v].Width() > 2e-3
+			if d[v] = local.Part(v, d[v]); d[v].IsEmpty() {
 				return false
 			}
 		}
