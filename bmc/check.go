@@ -4,6 +4,7 @@
 package bmc
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,6 +32,9 @@ type Options struct {
 	Path []string
 
 	Solver solver.Options
+
+	// Effort, unless it is 0, is all the work that each depth gets; see [solver.Solver.SetEffort].
+	Effort float64
 
 	// Progress, unless it is nil, is called for each depth in order, once its
 	// verdict is final.
@@ -103,6 +107,10 @@ func Check(ctx context.Context, model *drh.Model, options Options) (Result, erro
 	for depth := options.MinDepth; depth <= options.MaxDepth; depth++ {
 		s.open = append(s.open, depth)
 	}
+	if options.Effort > 0 {
+		s.round(ctx, unroll(model, options), options.Effort)
+		s.open, s.result.Reason = nil, cmp.Or(s.result.Reason, solver.ErrEffort)
+	}
 	for effort := float64(firstEffort); len(s.open) > 0 && s.result.Witness == nil && ctx.Err() == nil; effort *= 4 {
 		s.round(ctx, unroll(model, options), effort)
 	}
@@ -121,7 +129,7 @@ func (s *sweep) round(ctx context.Context, u *unrolling, effort float64) {
 	depths := s.open
 	s.open = nil
 	for i, depth := range depths {
-		if u.solver.SetEffort(effort); i == len(depths)-1 && s.open == nil {
+		if u.solver.SetEffort(effort); i == len(depths)-1 && s.open == nil && s.options.Effort == 0 {
 			u.solver.SetEffort(0)
 		}
 		answer := u.reach(ctx, depth, u.solver.Check)
@@ -176,7 +184,7 @@ func (s *sweep) finish(ctx context.Context) Result {
 	case r.Witness != nil && (r.Objective == nil || undecided > s.options.MaxDepth):
 		r.Verdict, r.Reason = solver.DeltaSat, nil
 	case undecided > s.options.MaxDepth:
-		r.Verdict = solver.Unsat
+		r.Verdict, r.Reason = solver.Unsat, nil
 	default:
 		if ctx.Err() != nil {
 			r.Reason = context.Cause(ctx)

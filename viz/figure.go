@@ -36,9 +36,13 @@ type figure struct {
 	lines [][]point
 	rects []rect
 	marks []float64
+	strip bool // it has no vertical axis
 }
 
-const lineColor = "#1f4e8c"
+const (
+	lineColor = "#1f4e8c"
+	markColor = "#8a929c"
+)
 
 func newFigure(xLabel, yLabel string, lines [][]point, rects []rect, marks []float64) *figure {
 	f := &figure{XLabel: xLabel, YLabel: yLabel, Width: 560, Height: 400, marks: marks}
@@ -120,6 +124,9 @@ func (f *figure) SVG() template.HTML {
 			f.x(r.X[0]), f.y(r.Y[1]), f.x(r.X[1])-f.x(r.X[0]), max(f.y(r.Y[0])-f.y(r.Y[1]), 1), r.Color)
 	}
 	for _, y := range ticks(f.Y, f.Height/45) {
+		if f.strip {
+			break
+		}
 		fmt.Fprintf(&b, `<path class="grid" d="M%d %.1fH%g"/><text x="%d" y="%.1f" text-anchor="end">%.6g</text>`, left, f.y(y), f.Width-right, left-8, f.y(y)+4, y)
 	}
 	for _, x := range ticks(f.X, f.Width/110) {
@@ -147,7 +154,14 @@ func (f *figure) lineWidth() float32 {
 }
 
 // short keeps the page small, with more digits than a screen can show.
-func short(x float64) json.Number { return json.Number(strconv.FormatFloat(x, 'g', 8, 64)) }
+func short(x float64) json.Number { return rounded(x, 8) }
+
+func rounded(x float64, digits int) json.Number {
+	if !(math.Abs(x) < 1e300) {
+		return "0" // JSON has no such number
+	}
+	return json.Number(strconv.FormatFloat(x, 'g', digits, 64))
+}
 
 // Chart returns the figure for the page's script, as JSON that is safe in HTML.
 func (f *figure) Chart() (template.JS, error) {
@@ -174,7 +188,7 @@ func (f *figure) Chart() (template.JS, error) {
 			marks[i].XAxis = short(x)
 		}
 		chart.SetSeriesOptions(charts.WithMarkLineNameXAxisItemOpts(marks...), charts.WithMarkLineStyleOpts(opts.MarkLineStyle{
-			Symbol: []string{"none", "none"}, Label: &opts.Label{Show: no}, LineStyle: &opts.LineStyle{Color: "#8a929c", Type: "dashed", Width: 1},
+			Symbol: []string{"none", "none"}, Label: &opts.Label{Show: no}, LineStyle: &opts.LineStyle{Color: markColor, Type: "dashed", Width: 1},
 		}))
 	}
 	chart.Validate()

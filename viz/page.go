@@ -1,4 +1,4 @@
-// Package viz draws the answer for a model: as one HTML page, or as a table.
+// Package viz draws the answer for a model: as one HTML page, as a figure, or as a table.
 package viz
 
 import (
@@ -12,6 +12,7 @@ import (
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/internal/explore"
 	"github.com/dreach-go/dreach/internal/prose"
 )
 
@@ -27,6 +28,15 @@ type Page struct {
 
 	Result   bmc.Result
 	Warnings []string
+
+	// Outline, unless it is nil, is drawn for a result that has no witness.
+	Outline *bmc.Outline
+
+	// Samples, unless it is nil, is shown in place of the result.
+	Samples []bmc.Sample
+
+	// Map is set only by dreach explore, and is shown in place of the result.
+	Map *explore.Map
 
 	// ECharts, unless it is nil, is a copy of echarts.min.js to put into the page.
 	// Otherwise the page loads a pinned release from the web. It also holds each chart
@@ -53,8 +63,8 @@ type view struct {
 	Sections            []section
 	Tables              []table
 
-	Style           template.CSS
-	Script, ECharts template.JS
+	Style                 template.CSS
+	Script, ECharts, Runs template.JS
 }
 
 // A section is a row of figures with one legend.
@@ -73,17 +83,50 @@ type table struct {
 }
 
 // WriteHTML writes the page as one file.
-func (p *Page) WriteHTML(w io.Writer) error {
+func (p *Page) WriteHTML(w io.Writer) (err error) {
 	v := view{
 		Name: p.Name, Verdict: p.Result.Verdict.String(), Warnings: p.Warnings, Question: p.question(),
 		Sentences: prose.Answer(p.Result, p.Options, p.Minimized, p.Maximized),
 		Style:     template.CSS(style), Script: template.JS(script), ECharts: inline(p.ECharts),
 	}
-	if witness := p.Result.Witness; witness != nil {
-		v.Sections = runSections(p.Model, []*bmc.Trace{witness})
-		v.Tables = append(v.Tables, table{"Steps", prose.Steps(witness, prose.Number)})
+	switch v.Sections = p.sections(); {
+	case p.Map != nil:
+		v.Verdict, v.Sentences = "map", p.Map.Sentences()
+		if v.Sections == nil {
+			v.Tables = []table{{"Cells", p.Map.Rows(prose.Number)}}
+		} else if v.Runs, err = cellRuns(p.Model, p.Map); err != nil {
+			return err
+		}
+	case p.Samples != nil:
+		v.Verdict, v.Sentences, v.Tables = "simulation", []string{prose.SamplesProveNothing}, []table{{"Runs", prose.Samples(p.Samples)}}
+	case p.Result.Witness != nil:
+		v.Tables = []table{{"Steps", prose.Steps(p.Result.Witness, prose.Number)}}
 	}
 	return pageTemplate().Execute(w, v)
+}
+
+func (p *Page) sections() []section {
+	switch traces := p.traces(); {
+	case p.Map != nil && len(p.Map.Axes) <= 2:
+		return []section{mapSection(p.Map)}
+	case traces != nil:
+		return runSections(p.Model, traces)
+	case p.Outline != nil:
+		return []section{outlineSection(p.Model, p.Outline)}
+	}
+	return nil
+}
+
+func (p *Page) traces() (traces []*bmc.Trace) {
+	if p.Result.Witness != nil {
+		return []*bmc.Trace{p.Result.Witness}
+	}
+	for _, s := range p.Samples {
+		if s.Steps != nil {
+			traces = append(traces, &s.Trace)
+		}
+	}
+	return traces
 }
 
 // inline keeps a library from ending the script element that holds it. In JavaScript

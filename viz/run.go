@@ -2,11 +2,7 @@ package viz
 
 import (
 	"cmp"
-	"encoding/csv"
-	"io"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
@@ -109,41 +105,4 @@ func liveliest(figures []*figure) (x, y int) {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(travel[b], travel[a]) })
 	return min(order[0], order[1]), max(order[0], order[1])
-}
-
-// WriteCSV writes the trajectory of the witness, which may be none, with a heading.
-func (p *Page) WriteCSV(w io.Writer) error {
-	rows := [][]string{{"run", "step", "mode", "time"}}
-	for _, v := range p.Model.Variables {
-		rows[0] = append(rows[0], cell(v.Now.Name()))
-	}
-	for run, trace := range p.traces() {
-		for step, f := range sample(trace, 10*mostPoints) {
-			for k, t := range f.times {
-				row := []string{strconv.Itoa(run), strconv.Itoa(step), cell(f.mode), exact(t)}
-				for _, x := range f.states[k] {
-					row = append(row, exact(x))
-				}
-				rows = append(rows, row)
-			}
-		}
-	}
-	return csv.NewWriter(w).WriteAll(rows)
-}
-
-func (p *Page) traces() []*bmc.Trace {
-	if p.Result.Witness == nil {
-		return nil
-	}
-	return []*bmc.Trace{p.Result.Witness}
-}
-
-func exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
-
-// cell keeps a spreadsheet from taking text for a formula.
-func cell(text string) string {
-	if strings.IndexAny(text, "=+-@\t\r") == 0 {
-		return "'" + text
-	}
-	return text
 }

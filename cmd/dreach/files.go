@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/dreach-go/dreach/internal/source"
 	"github.com/dreach-go/dreach/models"
@@ -25,7 +24,7 @@ func (s *session) readInput(args []string) (path string, err error) {
 		return "", fmt.Errorf("expected one file, but got %d; see dreach --help", len(args))
 	}
 	input, _ := os.Stat(args[0])
-	for _, output := range []string{s.page, s.csv, s.proof} {
+	for _, output := range []string{s.page, s.csv, s.plot, s.proof, s.save} {
 		if info, err := os.Stat(output); err == nil && os.SameFile(info, input) {
 			return "", errors.New("the output would replace the model " + args[0])
 		}
@@ -63,11 +62,12 @@ func writeFile(path string, write func(io.Writer) error) error {
 
 func (s *session) examples(_ context.Context, args []string) error {
 	if len(args) == 0 {
-		table := tabwriter.NewWriter(s.out, 0, 0, 2, ' ', 0)
+		var rows [][]string
 		for _, example := range models.All() {
-			fmt.Fprintf(table, "%s\t%s\n", example.Name, example.Summary)
+			rows = append(rows, []string{example.Name, example.Summary})
 		}
-		return table.Flush()
+		s.printTable(rows)
+		return nil
 	}
 	for _, name := range args {
 		example, ok := models.Find(name)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/viz"
 )
 
 func modelFlags() []cli.Flag {
@@ -56,10 +57,15 @@ func toggle(name, usage string) cli.Flag {
 func outputFlags() []cli.Flag {
 	return []cli.Flag{
 		toggle("json", "print one JSON object per answer, and nothing else"),
+		toggle("quiet", "print only the verdict"),
+	}
+}
+
+func verdictFlags() []cli.Flag {
+	return []cli.Flag{
 		&cli.StringFlag{Name: "proof", Usage: "save the evidence for unsat in `FILE`"},
 		toggle("stats", "say where the time went"),
-		toggle("verbose", "say more"),
-		toggle("quiet", "print only the verdict"),
+		toggle("verbose", "say more, such as what stops the runs after unsat"),
 		toggle("z", "exit with 51 for delta-sat and 52 for unsat, as dReach does"),
 	}
 }
@@ -69,9 +75,28 @@ func pictureFlags() []cli.Flag {
 		toggle("visualize", "draw the answer on a page, NAME.html"),
 		&cli.StringFlag{Name: "o", Usage: "write the page to `FILE`"},
 		&cli.StringFlag{Name: "echarts", EnvVars: []string{"DREACH_ECHARTS"}, Usage: "put this copy of ECharts, a `FILE`, into the page"},
-		&cli.StringFlag{Name: "csv", Usage: "write the trajectory as a table to `FILE`"},
+		&cli.StringFlag{Name: "plot", Usage: "write a figure to `FILE`: .svg, .png or .pdf"},
+		&cli.StringFlag{Name: "csv", Usage: "write the trajectory, or the cells of a map, as a table to `FILE`"},
 	}
 }
+
+func simulateFlags() []cli.Flag {
+	return []cli.Flag{&cli.UintFlag{Name: "runs", Value: 8, Usage: "draw `N` runs"}}
+}
+
+func exploreFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "over", Usage: "vary the initial values of `VARIABLES`, such as a,b or a=0:2"},
+		&cli.StringFlag{Name: "resolution", Usage: "split cells down to `R`: a width, or a share such as 1/64", DefaultText: "1/1024 for one variable, 1/64 for two"},
+		&cli.StringFlag{Name: "save", Usage: "keep the work in `FILE`, and resume from it"},
+		&cli.StringFlag{Name: "shard", Value: "1/1", Usage: "do only share `I/N` of the cells, for merge to join"},
+	}
+}
+
+const (
+	mostShards = 10_000
+	mostRuns   = 10_000
+)
 
 func scriptFlags() []cli.Flag {
 	return []cli.Flag{
@@ -95,11 +120,13 @@ type settings struct {
 	question bmc.Options
 	timeout  time.Duration
 
-	minimize, maximize                      string
-	page, echarts, csv, proof               string
-	visualize, json, stats, verbose, quiet  bool
-	showModel, stdin, bareVerdict, standard bool
-	byExitCode, forever, depthsGiven        bool
+	minimize, maximize                                      string
+	page, echarts, csv, plot, proof, over, resolution, save string
+	visualize, json, stats, verbose, quiet                  bool
+	showModel, stdin, bareVerdict, standard                 bool
+	byExitCode, forever, depthsGiven                        bool
+
+	runs, shard, shards int
 
 	legacy
 }
@@ -115,7 +142,17 @@ func (s *settings) read(c *cli.Context) error {
 	if s.minimize != "" && s.maximize != "" {
 		return errors.New("give either --minimize or --maximize, not both")
 	}
-	s.proof = c.String("proof")
+	s.proof, s.plot, s.over, s.resolution, s.save = c.String("proof"), c.String("plot"), c.String("over"), c.String("resolution"), c.String("save")
+	if s.plot != "" && !slices.Contains(viz.PlotFormats(), extension(s.plot)) {
+		return fmt.Errorf("--plot needs a file that ends in .svg, .png or .pdf, not %q", s.plot)
+	} else if s.runs = int(min(c.Uint("runs"), mostRuns+1)); s.runs > mostRuns {
+		return fmt.Errorf("--runs is beyond the limit of %d", mostRuns)
+	}
+	if shard := c.String("shard"); shard != "" {
+		if _, err := fmt.Sscanf(shard+"\n", "%d/%d\n", &s.shard, &s.shards); err != nil || s.shard < 1 || s.shard > s.shards || s.shards > mostShards {
+			return fmt.Errorf("--shard must be I/N with I from 1 to N, and N at most %d, not %q", mostShards, shard)
+		}
+	}
 	ranges := c.String("ranges")
 	if s.question.RangesAlways = ranges == "always"; ranges != "" && ranges != "ends" && ranges != "always" {
 		return fmt.Errorf(`--ranges must be "ends" or "always", not %q`, ranges)

@@ -101,16 +101,28 @@ func (s *session) app() *cli.App {
 		Description: "unsat is a proof that no run reaches the goal. delta-sat comes with a run that does,\n" +
 			"to within the precision. unknown says why neither was shown. To begin:\n\n" +
 			"   dreach examples bouncing_ball && dreach -k 10 bouncing_ball.drh --visualize",
-		Flags: flags(modelFlags, depthFlags, questionFlags, searchFlags, outputFlags, pictureFlags, scriptFlags), Action: s.action(s.decide),
+		Flags: flags(modelFlags, depthFlags, questionFlags, searchFlags, outputFlags, verdictFlags, pictureFlags, scriptFlags), Action: s.action(s.decide),
 		DisableSliceFlagSeparator: true, HideHelpCommand: true, ExitErrHandler: func(*cli.Context, error) {},
 		Commands: []*cli.Command{
 			{
 				Name: "solve", Usage: "run an SMT-LIB script; - reads standard input", ArgsUsage: "SCRIPT.smt2",
-				Flags: flags(searchFlags, outputFlags, scriptFlags), Action: s.action(s.solve),
+				Flags: flags(searchFlags, outputFlags, verdictFlags, scriptFlags), Action: s.action(s.solve),
 			},
 			{
 				Name: "encode", Usage: "print the formula for exactly -k jumps", ArgsUsage: "MODEL.drh",
 				Flags: flags(modelFlags, depthFlags, searchFlags), Action: s.action(s.encode),
+			},
+			{
+				Name: "simulate", Usage: "draw sample runs; this proves nothing", ArgsUsage: "MODEL.drh",
+				Flags: flags(simulateFlags, modelFlags, depthFlags, searchFlags, outputFlags, pictureFlags), Action: s.action(s.simulate),
+			},
+			{
+				Name: "explore", Usage: "map which values of some parameters reach the goal", ArgsUsage: "--over a,b MODEL.drh",
+				Flags: flags(exploreFlags, modelFlags, depthFlags, searchFlags, outputFlags, pictureFlags), Action: s.action(s.explore),
+			},
+			{
+				Name: "merge", Usage: "join the shares that explore --shard saved into one map", ArgsUsage: "FILE…",
+				Flags: flags(outputFlags, pictureFlags), Action: s.action(s.merge),
 			},
 			{
 				Name: "check", Usage: "check a witness saved with --json, or a proof saved with --proof", ArgsUsage: "FILE EVIDENCE",
@@ -163,9 +175,10 @@ func (s *session) decide(ctx context.Context, args []string) error {
 	return s.reach(ctx, args)
 }
 
-func isScript(path string) bool {
-	extension := strings.ToLower(filepath.Ext(path))
-	return extension == ".smt2" || extension == ".smt"
+func isScript(path string) bool { return extension(path) == "smt2" || extension(path) == "smt" }
+
+func extension(path string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 }
 
 // limit applies --timeout to the time since the given moment.

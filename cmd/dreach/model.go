@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"time"
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
@@ -83,8 +84,23 @@ func (s *session) reach(ctx context.Context, args []string) error {
 	}
 	s.printStats(result.Stats)
 	s.conclude(result.Verdict)
-	page.Result = result
+	if page.Result = result; result.Verdict == solver.Unsat && (s.visualize || s.plot != "") {
+		s.outline(ctx, page)
+	}
 	return s.draw(page)
+}
+
+// outline adds the enclosures to the page, unless they take much longer than the proof did.
+func (s *session) outline(ctx context.Context, page *viz.Page) {
+	ctx, cancel := context.WithTimeout(ctx, 20*time.Second+5*time.Since(s.began))
+	defer cancel()
+	options, status := s.question, s.showProgress("drawing")
+	options.MaxDepth = page.Result.Depths[len(page.Result.Depths)-1].Jumps
+	outline, err := bmc.Enclose(ctx, page.Model, options)
+	if status.stop(); err != nil {
+		s.warn(fmt.Sprintf("warning: the enclosures are not drawn: %v", err))
+	}
+	page.Outline = outline
 }
 
 func (s *session) ask(ctx context.Context, model *drh.Model, options bmc.Options) (result bmc.Result, err error) {
@@ -125,11 +141,14 @@ func (s *session) draw(page *viz.Page) error {
 	for _, output := range []struct {
 		path  string
 		write func(io.Writer) error
-	}{{s.page, page.WriteHTML}, {s.csv, page.WriteCSV}} {
+	}{{s.page, page.WriteHTML}, {s.csv, page.WriteCSV}, {s.plot, func(w io.Writer) error { return page.WritePlot(w, extension(s.plot)) }}} {
 		if output.path == "" {
 			continue
 		}
-		if err := writeFile(output.path, output.write); err != nil {
+		if err := writeFile(output.path, output.write); errors.Is(err, viz.ErrNothingToPlot) {
+			s.warn("warning: " + err.Error())
+			continue
+		} else if err != nil {
 			return err
 		}
 		if s.json {

@@ -55,7 +55,7 @@ func (s *session) solve(ctx context.Context, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	if s.visualize || s.csv != "" {
+	if s.visualize || s.csv+s.plot != "" {
 		s.warn("warning: only a .drh model can be drawn, not a script")
 	}
 	defer func() {

@@ -44,8 +44,12 @@ func (s *session) table(trace *bmc.Trace) {
 	if s.showModel {
 		number = func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 	}
+	s.printTable(prose.Steps(trace, number))
+}
+
+func (s *session) printTable(rows [][]string) {
 	table := tabwriter.NewWriter(s.out, 0, 0, 2, ' ', 0)
-	for _, row := range prose.Steps(trace, number) {
+	for _, row := range rows {
 		fmt.Fprintln(table, strings.Join(row, "\t"))
 	}
 	_ = table.Flush() // as for all text on standard output

@@ -112,6 +112,22 @@ func Mode(trace *bmc.Trace, i int) string {
 	return strings.Join(names, " ")
 }
 
+// SamplesProveNothing goes with every simulation.
+const SamplesProveNothing = "These runs are samples. They prove nothing about the others."
+
+// Samples returns the table of some simulated runs, with its heading.
+func Samples(samples []bmc.Sample) [][]string {
+	rows := [][]string{{"run", "jumps", "time", "last mode", "it ends because"}}
+	for i, s := range samples {
+		total, mode := 0.0, ""
+		for k, step := range s.Steps {
+			total, mode = total+step.Duration, Mode(&s.Trace, k)
+		}
+		rows = append(rows, []string{strconv.Itoa(i), strconv.Itoa(max(len(s.Steps)-1, 0)), Number(total), mode, s.Ending})
+	}
+	return rows
+}
+
 // Steps returns the table of a run, with its heading.
 func Steps(trace *bmc.Trace, number func(float64) string) [][]string {
 	model := trace.Model

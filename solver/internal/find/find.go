@@ -62,8 +62,14 @@ type leg struct {
 
 // New returns a finder that has made no trial.
 func New(w *work.Worker, graph *plan.Graph, precision float64, seed uint64) *Finder {
+	// With a seed, the search skips the centre and the corners, and starts anywhere after.
+	trial := 0
+	if seed != 0 {
+		trial = 64 + 2*int(seed%100_003)
+	}
 	return &Finder{
-		w: w, graph: graph, precision: precision, random: rand.New(rand.NewPCG(seed, 1)), bestExcess: map[int]float64{}, offered: math.Inf(1),
+		trial: trial,
+		w:     w, graph: graph, precision: precision, random: rand.New(rand.NewPCG(seed, 1)), bestExcess: map[int]float64{}, offered: math.Inf(1),
 		slots: map[*tape.Tape][]float64{}, frames: map[*tape.Tape]*tape.Frame{}, simulators: map[*ode.System]*ode.Simulator{},
 	}
 }

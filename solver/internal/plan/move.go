@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/dreach-go/dreach/internal/interval"
@@ -43,6 +44,9 @@ type Move struct {
 
 	// Ends holds the state wherever an exit is taken.
 	Ends []interval.Interval
+
+	vars  []*expr.Node
+	along map[*expr.Node]*expr.Node
 }
 
 // An Exit leads to the next stage. It maps the state of the move, followed by the
@@ -81,6 +85,7 @@ type motion struct {
 	moving, starts, rates []*expr.Node
 	equations             []*expr.Node // that tie the ends and the duration to the state
 	invariant             *expr.Node
+	along                 map[*expr.Node]*expr.Node // the state that each end variable stands for
 }
 
 func (l *Location) compile(w *work.Worker, formula *expr.Node) ([]*Move, error) {
@@ -159,7 +164,7 @@ func (l *Location) read(search *cubeSearch) (fixed map[*expr.Node]*expr.Node, at
 }
 
 func (s *Shape) motion(dynamic []*expr.Node, fix func(*expr.Node) *expr.Node) *motion {
-	g, m := s.g, &motion{}
+	g, m := s.g, &motion{along: map[*expr.Node]*expr.Node{}}
 	add := func(start, rate *expr.Node) *expr.Node {
 		v := s.slot(slotKey{number: len(m.moving), op: expr.Var, flow: true})
 		m.moving, m.starts, m.rates = append(m.moving, v), append(m.starts, start), append(m.rates, rate)
@@ -190,6 +195,7 @@ func (s *Shape) motion(dynamic []*expr.Node, fix func(*expr.Node) *expr.Node) *m
 		for i := first; i < len(m.rates); i++ {
 			m.rates[i] = rename(m.rates[i])
 		}
+		maps.Copy(m.along, along)
 		m.equations = append(m.equations, g.Compare(expr.Eq, integral.Duration(), m.moving[0]))
 		for _, f := range dynamic {
 			if f.Op == expr.Always && f.BindsTo(integral) {
@@ -214,7 +220,7 @@ func (l *Location) finish(d *draft) *Move {
 			vars, starts, rates = append(vars, v), append(starts, v), append(rates, g.Zero)
 		}
 	}
-	m := &Move{Entry: newTransfer(l.state, newConstraints(g, d.entry), starts), Ends: make([]interval.Interval, len(vars))}
+	m := &Move{vars: vars, along: d.along, Entry: newTransfer(l.state, newConstraints(g, d.entry), starts), Ends: make([]interval.Interval, len(vars))}
 	if d.moving != nil {
 		m.System = s.System(vars, rates)
 		m.Invariant, m.Violation = tape.Compile(vars, d.invariant, g.Negate(d.invariant)), tape.NewGauge(vars, d.invariant)

@@ -70,7 +70,7 @@ func (p *pass) enclose(stages []*plan.Stage, c cell) error {
 	states := p.close()
 	for p.stage = 1; p.stage < len(stages) && !p.reached; p.stage++ {
 		var err error
-		p.last = p.stage == len(stages)-1
+		p.last = p.stage == len(stages)-1 && p.outline == nil
 		if states, err = p.advance(stages[p.stage], states); err != nil {
 			return err
 		}

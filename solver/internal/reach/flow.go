@@ -56,6 +56,9 @@ func (f *pipe) follow(from *set, exits []*plan.Exit) {
 		f.steps++
 		end, dies := f.death()
 		end, cut := f.crossings(end, !dies)
+		if f.outline != nil {
+			f.recordStep(end)
+		}
 		if !f.w.Spend(f.Spent()) || dies && !cut || f.reached {
 			return
 		}
@@ -223,6 +226,7 @@ func (f *pipe) giveUp() {
 	for k, from := 1, 0.0; k <= parts; k++ {
 		to := remaining * (float64(k) / float64(parts))
 		if within(interval.Interval{Lo: from, Hi: to}, f.slice) {
+			f.record(f.slice)
 			for _, e := range f.exits {
 				if g := f.gate(e.Transfer); g.admits(f.slice) {
 					f.emit(e, &set{box: slices.Clone(g.results), coarse: f.from.coarse})

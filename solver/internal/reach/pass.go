@@ -27,6 +27,9 @@ type pass struct {
 	// viable, unless it is nil, tells the exits that can lead to the last stage.
 	viable func(stage int, e *plan.Exit) bool
 
+	// outline, unless it is nil, gets the states on the way, and no stage counts as the last.
+	outline *outline
+
 	groups  map[string]*group
 	next    *layer
 	reached bool      // some run may pass the last stage
