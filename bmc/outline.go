@@ -40,7 +40,11 @@ func Enclose(ctx context.Context, model *drh.Model, options Options) (*Outline, 
 		}
 	}
 	for v := range model.Variables {
-		outline.Goal = append(outline.Goal, goalValues(ctx, model, options, v, outline.Boxes))
+		var values [][2]float64
+		for reach, constrains := 1.0/3, true; values == nil && constrains && reach < 10; reach *= 3 {
+			values, constrains = goalValues(ctx, model, v, outline.Boxes, reach)
+		}
+		outline.Goal = append(outline.Goal, values)
 	}
 	return outline, nil
 }
@@ -59,24 +63,25 @@ func withClock(model *drh.Model) *drh.Model {
 	return &timed
 }
 
-func goalValues(ctx context.Context, model *drh.Model, options Options, v int, boxes [][][2]float64) (spans [][2]float64) {
+// goalValues looks as far beyond the boxes as reach times their extent.
+func goalValues(ctx context.Context, model *drh.Model, v int, boxes [][][2]float64, reach float64) (spans [][2]float64, constrains bool) {
 	const bins = 512
 	lo, hi := math.Inf(1), math.Inf(-1)
 	for _, box := range boxes {
 		lo, hi = min(lo, box[v][0]), max(hi, box[v][1])
 	}
-	margin := max((hi-lo)/3, math.Abs(hi)/50, 1e-3)
+	margin := reach * max(hi-lo, math.Abs(hi)/16, 3e-3)
 	if lo, hi = lo-margin, hi+margin; !(hi-lo < math.MaxFloat64) || lo > hi {
-		return nil
+		return nil, false
 	}
 	var goals []*smt.Term
 	for _, g := range model.Goals {
 		goals = append(goals, g.Formula)
 	}
-	s, x, excluded := solver.New(solver.Options{Precision: min(margin/bins, 1e-3), Jobs: 1, Seed: options.Solver.Seed}), model.Variables[v].Now, false
+	s, x := solver.New(solver.Options{Precision: min(margin/bins, 1e-3), Jobs: 1}), model.Variables[v].Now
 	s.SetEffort(warningEffort)
 	if s.Assert(smt.Or(goals...)) != nil {
-		return nil
+		return nil, false
 	}
 	var visit func(from, to int)
 	visit = func(from, to int) {
@@ -85,7 +90,7 @@ func goalValues(ctx context.Context, model *drh.Model, options Options, v int, b
 		impossible := s.Assert(within(x, drh.Range{Lo: smt.Float(a), Hi: smt.Float(b)})) == nil && s.Check(ctx).Verdict == solver.Unsat
 		switch _ = s.Pop(); { // it matches the Push above
 		case impossible:
-			excluded = true
+			constrains = true
 		case to-from > 1:
 			visit(from, (from+to)/2)
 			visit((from+to)/2, to)
@@ -95,8 +100,8 @@ func goalValues(ctx context.Context, model *drh.Model, options Options, v int, b
 			spans = append(spans, [2]float64{a, b})
 		}
 	}
-	if visit(0, bins); !excluded {
-		return nil
+	if visit(0, bins); !constrains {
+		return nil, false
 	}
-	return spans
+	return spans, true
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"crypto/sha512"
 	"encoding/base64"
+	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,6 +17,7 @@ import (
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/internal/explore"
 	"github.com/dreach-go/dreach/models"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/viz"
@@ -101,7 +104,19 @@ func open(t *testing.T, page *viz.Page) tab {
 	if err := chromedp.Do(ctx, chromedp.Navigate("file://"+path)); err != nil {
 		t.Fatal(err)
 	}
-	return tab{t, ctx}
+	b := tab{t, ctx}
+	t.Cleanup(b.screenshot)
+	return b
+}
+
+// screenshot saves the page for a person to look at, if DREACH_TEST_SCREENSHOTS names a folder.
+func (b tab) screenshot() {
+	if folder := os.Getenv("DREACH_TEST_SCREENSHOTS"); folder != "" {
+		picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
+		if err = errors.Join(err, os.WriteFile(filepath.Join(folder, b.t.Name()+".png"), picture, 0o666)); err != nil {
+			b.t.Error(err)
+		}
+	}
 }
 
 // expect evaluates JavaScript conditions in turn.
@@ -131,6 +146,40 @@ func TestSVGWhenEChartsCannotLoad(t *testing.T) {
 	open(t, ballPage(t, 10)).expect(namesAreText,
 		`all("canvas").length == 0 && all(".plot polyline").length == 4 && all(".plot polyline").every(p => p.getBoundingClientRect().width > 300)`,
 		`all(".times figure:first-of-type rect").length == 11 && all(".times figure:first-of-type .mark").length == 10 && all("tr").length == 12`)
+}
+
+func TestEnclosuresInABrowser(t *testing.T) {
+	page := ballPage(t, 4)
+	var err error
+	if page.Outline, err = bmc.Enclose(t.Context(), page.Model, page.Options); err != nil {
+		t.Fatal(err)
+	}
+	open(t, page).expect(`all(".verdict")[0].textContent == "unsat" && all("figure").length == 3`,
+		`all("figure:first-of-type rect[fill='#9dbfe3']").length >= 440 && all("figure:nth-of-type(2) rect[fill='#f3b9b1']").length == 1`)
+	page.ECharts = echarts(t)
+	open(t, page).expect(`all("canvas").length == 3 && chart(0).getOption().series[0].data.length >= 440`)
+}
+
+func TestAClickOnTheMapShowsARun(t *testing.T) {
+	page := ballPage(t, 0)
+	page.Model.Goals[0].Formula = smt.Le(page.Model.Variables[1].Now, smt.Ratio(-8, 1))
+	axes, model, err := explore.Axes(page.Model, "x=1:9,v=-5:0", "1/16")
+	if err != nil {
+		t.Fatal(err)
+	}
+	cells, err := (&explore.Sweep{Model: model, Axes: axes}).Run(t.Context(), 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	page.Map = &explore.Map{Axes: axes, Cells: cells}
+	b := open(t, page)
+	b.expect(fmt.Sprintf(`all(".map rect").length == %d && all("#run *").length == 0`, len(cells)),
+		`all("rect[fill='#9ccfb0']")[0].dispatchEvent(new Event("click")); all("#run")[0].textContent.includes("no witness")`)
+	if err := chromedp.Do(b.ctx, chromedp.Click(chromedp.CSS(".map rect:last-of-type"))); err != nil {
+		t.Fatal(err)
+	}
+	b.expect(`all("#run polyline").length == 3 && all("#run p")[0].textContent.includes("reaches the goal") && all(".chosen").length == 1`,
+		"all('img').length == 0 && all('#run .label')[2].textContent == `"+hostile+"`")
 }
 
 func TestThePinnedReleaseIsTheTestedOne(t *testing.T) {

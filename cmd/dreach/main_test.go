@@ -22,7 +22,7 @@ func TestMain(m *testing.M) {
 
 func runScripts(t *testing.T, dir string) {
 	testscript.Run(t, testscript.Params{Dir: dir, RequireExplicitExec: true, Cmds: map[string]func(*testscript.TestScript, bool, []string){
-		"exits": exits, "resave": resave, "repeat": repeat, "same": same, "edit": edit,
+		"exits": exits, "resave": resave, "repeat": repeat, "same": same, "edit": edit, "halve": halve,
 	}})
 }
 
@@ -113,4 +113,44 @@ func edit(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("%s does not hold %s", args[0], args[2])
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(strings.Replace(text, args[2], args[3], 1)), 0o666))
+}
+
+// halve FILE cuts a file off in the middle.
+func halve(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.Truncate(ts.MkAbs(args[0]), int64(len(ts.ReadFile(args[0]))/2)))
+}
+
+// In a tutorial, a block marked drh is a file that is named in its first line. One marked
+// console has commands, each followed by lines that it must print; … stands for any text.
+func TestTutorials(t *testing.T) {
+	dir := t.TempDir()
+	pages, err := filepath.Glob("../../docs/tutorial-*.md")
+	if err != nil || len(pages) == 0 {
+		t.Fatalf("found no tutorials: %v", err)
+	}
+	for _, page := range append(pages, "../../README.md") {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var commands, files string
+		for _, block := range regexp.MustCompile("(?s)```(drh|console)\n(.*?)```").FindAllStringSubmatch(strings.ReplaceAll(string(text), "\r", ""), -1) {
+			if block[1] == "drh" {
+				files += "-- " + strings.Fields(block[2])[1] + " --\n" + block[2]
+				continue
+			}
+			for line := range strings.Lines(block[2]) {
+				if command, ok := strings.CutPrefix(line, "$ "); ok {
+					commands += "exec " + command
+				} else {
+					pattern := strings.NewReplacer("…", ".*", "'", "''").Replace(regexp.QuoteMeta(strings.Join(strings.Fields(line), " ")))
+					commands += "stdout '^" + strings.ReplaceAll(pattern, " ", " +") + "$'\n"
+				}
+			}
+		}
+		if err := os.WriteFile(filepath.Join(dir, filepath.Base(page)+".txtar"), []byte(commands+files), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	runScripts(t, dir)
 }

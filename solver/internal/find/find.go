@@ -65,7 +65,7 @@ func New(w *work.Worker, graph *plan.Graph, precision float64, seed uint64) *Fin
 	// With a seed, the search skips the centre and the corners, and starts anywhere after.
 	trial := 0
 	if seed != 0 {
-		trial = 64 + 2*int(seed%100_003)
+		trial = 65 + 2*int(seed%100_003)
 	}
 	return &Finder{
 		trial: trial,

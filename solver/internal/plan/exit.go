@@ -165,12 +165,15 @@ func (s *Stage) Guess(point []float64, slot *expr.Node) (float64, bool) {
 // GuessDuration is Guess for the duration of the stage's flow.
 func (s *Stage) GuessDuration(point []float64) (float64, bool) { return s.Guess(point, s.duration) }
 
-// Moving returns the ranges of the end variables of a move's flow, as the moving state.
-func (s *Stage) Moving(m *Move, state []interval.Interval) map[*expr.Node]interval.Interval {
+// Moving returns the ranges of the end variables of a move's flow, as the moving state,
+// given the states of its location and of the move.
+func (s *Stage) Moving(m *Move, location, state []interval.Interval) map[*expr.Node]interval.Interval {
 	ranges := map[*expr.Node]interval.Interval{}
 	for end, value := range m.along {
 		if i := slices.Index(m.vars, value); i >= 0 {
 			ranges[s.Vars[s.number[end]]] = state[i]
+		} else if i := slices.Index(m.Entry.Vars, value); i >= 0 {
+			ranges[s.Vars[s.number[end]]] = location[i]
 		} else if constant, ok := tape.Constant(value); ok {
 			ranges[s.Vars[s.number[end]]] = constant
 		}
