@@ -107,9 +107,9 @@ func product(parts [2]part, modes [2]int, goal string) string {
 
 func TestANetworkAgreesWithItsProduct(t *testing.T) {
 	r, verdicts := rand.New(rand.NewPCG(1, 1)), map[solver.Verdict]int{}
-	for trial := range 300 {
+	for trial := range 600 {
 		parts, modes, depth := [2]part{randomPart(r), randomPart(r)}, [2]int{r.IntN(2), r.IntN(2)}, 1+trial%3
-		goal := fmt.Sprintf("(x %c y >= %d.3)", "+-"[r.IntN(2)], r.IntN(3))
+		goal := fmt.Sprintf("(x %c y >= %d.3)", "+-"[r.IntN(2)], r.IntN(4)-2)
 		text := network(parts, modes, goal)
 		got := check(t, parse(t, text, drh.Options{}), depth, depth)
 		want := check(t, parse(t, product(parts, modes, goal), drh.Options{}), depth, depth)
@@ -119,6 +119,27 @@ func TestANetworkAgreesWithItsProduct(t *testing.T) {
 	}
 	if verdicts[solver.Unsat] < 50 || verdicts[solver.DeltaSat] < 50 {
 		t.Errorf("the verdicts are lopsided: %v", verdicts)
+	}
+}
+
+// The least value lies where two invariants end two free durations, so the proof has to
+// weigh the goal against the invariant.
+func TestAnOptimumAtTheEndOfAnInvariantIsProved(t *testing.T) {
+	model := parse(t, `[0, 100] x; [0, 6] c; [0, 6] time;
+		{ mode 1; invt: c <= 5; flow: d/dt[x] = -x / 10; d/dt[c] = 1; jump: true ==> @2 (x' = x - 10); }
+		{ mode 2; invt: c <= 6; flow: d/dt[x] = -x / 10; d/dt[c] = 1; jump: }
+		init: @1 (and (x >= 80) (x <= 90) (c = 0)); goal: @2 true;`, drh.Options{})
+	objective, err := model.Expression("x")
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := bmc.Minimize(t.Context(), model, objective, bmc.Options{MinDepth: 1, MaxDepth: 1})
+	if err != nil || result.Verdict != solver.DeltaSat {
+		t.Fatalf("got %v (%v, %v)", result.Verdict, result.Reason, err)
+	}
+	want := (80*math.Exp(-0.5) - 10) * math.Exp(-0.1)
+	if o := result.Objective; o.Bound > want || o.Bound < want-0.002 || math.Abs(o.Value-want) > 0.001 {
+		t.Errorf("got %+v, want %v", *o, want)
 	}
 }
 

@@ -130,7 +130,7 @@ func (x Interval) Acos() Interval {
 }
 
 // Atan2 encloses the angle of the point (x, y), in (-π, π]. That of the origin is 0.
-func (y Interval) Atan2(x Interval) Interval { //nolint:staticcheck // the receiver is the ordinate
+func Atan2(y, x Interval) Interval {
 	if x.IsEmpty() || y.IsEmpty() {
 		return Empty()
 	}

@@ -86,7 +86,7 @@ func TestOperationsEncloseTheOracle(t *testing.T) {
 		{"sub", Interval.Sub, func(a, b *big.Float) *big.Float { return new(big.Float).SetPrec(2200).Sub(a, b) }, always, 50000},
 		{"mul", Interval.Mul, prod, always, 50000},
 		{"div", Interval.Div, quo, func(_, b float64) bool { return b != 0 }, 50000},
-		{"atan2", Interval.Atan2, bigAtan2, always, 1000},
+		{"atan2", Atan2, bigAtan2, always, 1000},
 		{"pow", Interval.Pow, func(a, b *big.Float) *big.Float {
 			return bigExp(prod(b, bigLog(a))).SetPrec(1200) // so that whole powers come out exact
 		}, func(a, b float64) bool { return a > 0 && math.Abs(b) < 100 }, 1000},
@@ -119,7 +119,7 @@ func TestExactAndUndefinedCases(t *testing.T) {
 		{Point(0).Pow(Point(0.5)), Point(0)},
 		{Point(-2).Pow(Point(3)), Point(-8)},
 		{Point(-2).Pow(Point(0.5)), Empty()},
-		{Point(0).Atan2(Point(0)), Point(0)},
+		{Atan2(Point(0), Point(0)), Point(0)},
 		{Interval{0, 7}.Sin(), unit},
 		{Interval{1, 2}.Tan(), Entire()},
 		{FromRat(big.NewRat(1, 10)), {Down(0.1), 0.1}},

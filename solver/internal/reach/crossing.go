@@ -81,7 +81,7 @@ func (f *pipe) scan(windows []window, w window, depth int) []window {
 		f.budget--
 		t, symbol := f.time()
 		t.SetSymbol(w.Interval, symbol)
-		constraints, domain := f.constraintsAt(w.exit), tm.Whole()
+		constraints, domain := f.strengthen(f.constraintsAt(w.exit), f.sample[:f.N], f.slice), tm.Whole()
 		curved = slices.ContainsFunc(constraints, func(c tm.Constraint) bool { return c.Margin() < 2*c.Model.Err })
 		budget := f.narrowingBudget()
 		if curved {

@@ -43,6 +43,7 @@ type pass struct {
 	pipes       map[*plan.Move]*pipe
 	integrators map[*ode.System]*ode.Integrator
 	narrower    tm.Narrower
+	pairs       tm.Pairs
 	constraints []tm.Constraint
 	budget      int
 }

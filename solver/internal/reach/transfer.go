@@ -94,10 +94,26 @@ func (g *gate) constraints(p *pass, x []tm.Model, like *tm.Model) []tm.Constrain
 	return p.constraints
 }
 
+// strengthen adds what else is known of the models x in the last stage, where only
+// emptiness counts. The states lie in b as well, which invariants have cut: a constraint
+// that all of b meets is not open, yet the models know nothing of it.
+func (p *pass) strengthen(constraints []tm.Constraint, x []tm.Model, b box) []tm.Constraint {
+	if !p.last || len(constraints) == 0 {
+		return constraints
+	}
+	for i := range x {
+		if r := x[i].Range(); r.Width()-r.Intersect(b[i]).Width() > r.Width()/50+2*x[i].Err {
+			constraints = append(constraints, tm.Constraint{Model: &x[i], Allowed: b[i]})
+		}
+	}
+	p.constraints = p.pairs.Append(constraints)
+	return p.constraints
+}
+
 // image returns what the transfer makes of the models x, after admits, or nil.
 func (g *gate) image(p *pass, x []tm.Model, like *tm.Model, from *set) *set {
 	domain := tm.Whole()
-	if !p.narrower.Narrow(g.constraints(p, x, like), &domain, p.narrowingBudget()) {
+	if !p.narrower.Narrow(p.strengthen(g.constraints(p, x, like), x, g.boxes.V), &domain, p.narrowingBudget()) {
 		return nil
 	}
 	s := &set{space: like.Space, box: slices.Clone(g.results), origin: from.origin, coarse: from.coarse}

@@ -124,7 +124,7 @@ func Apply(op expr.Op, a, b interval.Interval, n int) interval.Interval {
 	case expr.Max, expr.Or:
 		return a.Max(b)
 	case expr.Atan2:
-		return a.Atan2(b)
+		return interval.Atan2(a, b)
 	case expr.Abs:
 		return a.Abs()
 	case expr.Sqrt:
