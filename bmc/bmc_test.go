@@ -143,6 +143,22 @@ func TestAnOptimumAtTheEndOfAnInvariantIsProved(t *testing.T) {
 	}
 }
 
+// The goal is missed by a thousandth, at a corner of three free durations.
+func TestFreeDurationsAreSplit(t *testing.T) {
+	least := (70*math.Exp(-1.4) + 5) * math.Exp(-0.25)
+	for limit, want := range map[float64]solver.Verdict{least - 0.002: solver.Unsat, least + 1e-6: solver.DeltaSat} {
+		model := parse(t, fmt.Sprintf(`[0, 100] x; [0, 9] c; [0, 9] time;
+			{ mode 1; invt: c <= 3; flow: d/dt[x] = -x / 10; d/dt[c] = 1; jump: true ==> @2 (x' = x - 5); }
+			{ mode 2; invt: c <= 5; flow: d/dt[x] = -x / 20; d/dt[c] = 1; jump: true ==> @3 (x' = x - 5); }
+			{ mode 3; invt: c <= 7; flow: d/dt[x] = -x / 5; d/dt[c] = 1; jump: c >= 4 ==> @4 (x' = x + 5); }
+			{ mode 4; invt: c <= 9; flow: d/dt[x] = -x / 8; d/dt[c] = 1; jump: }
+			init: @1 (and (x >= 80) (x <= 90) (c = 0)); goal: @4 (x <= %v);`, limit), drh.Options{})
+		if got := check(t, model, 3, 3); got.Verdict != want {
+			t.Errorf("for x <= %v: got %v (%v), want %v", limit, got.Verdict, got.Reason, want)
+		}
+	}
+}
+
 func TestOneThreadIsDeterministic(t *testing.T) {
 	first, second := check(t, bundled(t, "prostate_therapy", ""), 3, 3), check(t, bundled(t, "prostate_therapy", ""), 3, 3)
 	if first.Witness == nil || !reflect.DeepEqual(first.Witness.Steps, second.Witness.Steps) || !reflect.DeepEqual(first.Stats.Counts, second.Stats.Counts) {

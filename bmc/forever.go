@@ -73,7 +73,9 @@ func (in *induction) holdsFrom(depth int) bool {
 	in.fixed = map[int]*[2]float64{}
 	for v := range in.model.Variables {
 		if neverChanges(in.model, v) {
-			in.fixed[v] = &[2]float64{in.extreme(base, depth, nil, v, 0), in.extreme(base, depth, nil, v, 1)}
+			least, _ := in.extreme(base, depth, nil, v, 0)
+			most, _ := in.extreme(base, depth, nil, v, 1)
+			in.fixed[v] = &[2]float64{least, most}
 		}
 	}
 	isBased := false
@@ -166,9 +168,9 @@ func (in *induction) fromInside() *unrolling {
 }
 
 // grow makes room for a state that lies outside the hulls. A side that keeps moving is
-// given up, so that the search ends.
+// put ahead of its trend, and then given up, so that the search ends.
 func (in *induction) grow(u *unrolling, depth int, values *solver.Model) {
-	const patience = 3
+	const patience = 4
 	state := u.trace(values, depth).Steps[depth]
 	at := slices.IndexFunc(in.hulls, func(h *hull) bool { return slices.Equal(h.modes, state.Modes) })
 	if at < 0 {
@@ -183,7 +185,10 @@ func (in *induction) grow(u *unrolling, depth int, values *solver.Model) {
 			}
 			end := outward * math.Inf(1)
 			if h.moved[v][side]++; h.moved[v][side] <= patience && in.fixed[v] == nil {
-				end = in.extreme(u, depth, h.modes, v, side)
+				_, end = in.extreme(u, depth, h.modes, v, side)
+				if trend := outward * (end - h.ends[v][side]); h.moved[v][side] >= patience-1 && trend > 0 {
+					end += outward * 2 * trend
+				}
 			}
 			h.ends[v][side] = outward * max(outward*end, outward*h.ends[v][side])
 		}
@@ -191,8 +196,9 @@ func (in *induction) grow(u *unrolling, depth int, values *solver.Model) {
 }
 
 // extreme returns a number that a variable at the start of a flow is strictly above, for
-// the side 0, or below. The margin keeps δ from blurring that.
-func (in *induction) extreme(u *unrolling, depth int, modes []int, v, side int) float64 {
+// the side 0, or below, and a guess at one for when that is infinite. The margin keeps δ
+// from blurring that.
+func (in *induction) extreme(u *unrolling, depth int, modes []int, v, side int) (bound, guess float64) {
 	optimize, outward := u.solver.Minimize, -1.0
 	if side == 1 {
 		optimize, outward = u.solver.Maximize, 1
@@ -200,8 +206,11 @@ func (in *induction) extreme(u *unrolling, depth int, modes []int, v, side int) 
 	x := u.step(depth).start[v]
 	answer := in.ask(u, depth, func(ctx context.Context) solver.Result { return optimize(ctx, x) }, u.inModes(depth, modes))
 	if answer.Objective == nil {
-		return outward * math.Inf(1)
+		return outward * math.Inf(1), outward * math.Inf(1)
 	}
-	bound := answer.Objective.Bound
-	return bound + outward*(3*u.solver.Precision()+1e-12*math.Abs(bound))
+	o, margin := answer.Objective, 3*u.solver.Precision()
+	if bound = o.Bound + outward*(margin+1e-12*math.Abs(o.Bound)); !math.IsInf(bound, 0) {
+		return bound, bound
+	}
+	return bound, o.Value + outward*(margin+math.Abs(o.Value)/16)
 }

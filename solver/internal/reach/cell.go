@@ -6,12 +6,15 @@ import (
 	"strconv"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/plan"
 	"github.com/dreach-go/dreach/solver/internal/proof"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
-// A cell is a part of the choices of one exit of the first stage.
+// A cell is a part of the choices of one exit of the first stage, and of the later sides.
 type cell struct {
 	exit          *plan.Exit
 	box, whole    box
@@ -24,7 +27,7 @@ func roots(w *work.Worker, graph *plan.Graph) (cells []cell, err error) {
 	for _, m := range moves {
 		for _, e := range m.Exits {
 			if g := newPass().gate(e.Transfer); newPass().gate(m.Entry).admits(nil) && g.admits(nil) && graph.Viable(w, 0, e) {
-				b := slices.Clone(g.boxes.V[:len(e.Choices)])
+				b := slices.Concat(g.boxes.V[:len(e.Choices)], laterSides(len(graph.Stages)))
 				cells = append(cells, cell{exit: e, box: b, whole: b, number: int64(len(cells))})
 			}
 		}
@@ -32,25 +35,52 @@ func roots(w *work.Worker, graph *plan.Graph) (cells []cell, err error) {
 	return cells, err
 }
 
-// side picks the choice to split by its blame and by how much of it is left, or -1.
-func (c cell) side(blame []float64) int {
-	total, best, highest := 1e-300, -1, 0.0
-	for _, b := range blame {
-		total += b
+// side picks one of the extents to split, by its blame and by how much of it is left, or -1.
+func (c cell) side(extents box, blame []float64) int {
+	total, mostLeft := floats.Sum(blame)+1e-300, 1e-300
+	for i, x := range extents {
+		mostLeft = max(mostLeft, c.left(i, x))
 	}
-	for i, x := range c.box {
-		score := 0.1 * x.Width() / c.whole[i].Width()
-		if !c.whole[i].IsBounded() {
-			score = 0.1 * min(1, x.Width()/(1+x.Mig()))
-		}
+	// A join forgets what is to blame, and free durations lead to joins. There, blame may
+	// not make one side much finer than the others.
+	mayForget := slices.ContainsFunc(extents[len(c.exit.Choices):], isWide)
+	best, highest := -1, 0.0
+	for i, x := range extents {
+		share := 0.0
 		if blame != nil {
-			score += blame[i] / total
+			share = blame[i] / total
 		}
-		if x.Width() > 1e-9*(1e-3+x.Mig()) && x.Mig() < 1e15 && score > highest {
+		if mayForget {
+			share *= c.left(i, x) / mostLeft / 2
+		}
+		if score := 0.1*c.left(i, x) + share; !x.IsEmpty() && x.Width() > 1e-9*(1e-3+x.Mig()) && x.Mig() < 1e15 && score > highest {
 			best, highest = i, score
 		}
 	}
 	return best
+}
+
+// left returns the share of a side that x makes up.
+func (c cell) left(side int, x interval.Interval) float64 {
+	switch whole := c.whole[side]; {
+	case x.IsEmpty() || x.IsPoint():
+		return 0
+	case whole.IsBounded():
+		return x.Width() / whole.Width()
+	}
+	return min(1, x.Width()/(1+x.Mig()))
+}
+
+func (c cell) choices() box { return c.box[:len(c.exit.Choices)] }
+
+// measure takes the first extent that each later side shows as its whole.
+func (c *cell) measure(extents box) {
+	c.whole = slices.Clone(c.whole)
+	for i := len(c.exit.Choices); i < len(extents); i++ {
+		if !c.whole[i].IsBounded() && isWide(extents[i]) {
+			c.whole[i] = extents[i]
+		}
+	}
 }
 
 func viablePass(w *work.Worker, graph *plan.Graph) *pass {
@@ -63,7 +93,8 @@ func viablePass(w *work.Worker, graph *plan.Graph) *pass {
 func (p *pass) enclose(stages []*plan.Stage, c cell) error {
 	defer p.count()
 	p.level, p.reached, p.lost, p.blame = c.level, false, false, make([]float64, len(c.box))
-	p.stage, p.last, p.root = 0, len(stages) == 1, append(box{}, c.box...)
+	p.stage, p.last, p.root = 0, len(stages) == 1, append(box{}, c.choices()...)
+	p.later.reset(c)
 	p.next, p.groups = &layer{}, map[string]*group{}
 	p.leave(c.exit, start().sets[0][0], nil, 1, nil)
 	p.root = nil
@@ -89,13 +120,15 @@ func (p *pass) refine(stages []*plan.Stage, c cell, push func(cell), listener Li
 		listener.Log.Line("enclose", strconv.FormatInt(c.number, 10), strconv.Itoa(c.level))
 		return nil
 	}
-	if centre := make([]float64, len(c.box)); listener.Suspect != nil {
-		for i, x := range c.box {
+	if centre := make([]float64, len(c.choices())); listener.Suspect != nil {
+		for i, x := range c.choices() {
 			centre[i] = x.Mid()
 		}
 		listener.Suspect(c.exit, centre)
 	}
-	side, patience := c.side(p.blame), 6*len(wideSides(c.whole, math.MaxInt))
+	extents := p.later.extents()
+	c.measure(extents)
+	side, patience := c.side(extents, p.blame), 6*len(wideSides(c.whole, math.MaxInt))
 	if p.coarse {
 		patience /= 3
 	}
@@ -105,7 +138,8 @@ func (p *pass) refine(stages []*plan.Stage, c cell, push func(cell), listener Li
 		push(c)
 	case side >= 0:
 		c.splits++
-		halves, other := c.box[side].Halves(), numbered.Add(1)
+		halves, other := extents[side].Halves(), numbered.Add(1)
+		halves[0].Lo, halves[1].Hi = c.box[side].Lo, c.box[side].Hi
 		listener.Log.Append([]byte(proof.Split(c.number, other, strconv.Itoa(side), halves)))
 		for _, half := range halves {
 			c.box = slices.Clone(c.box)

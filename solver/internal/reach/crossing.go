@@ -20,13 +20,18 @@ type window struct {
 // one holds the whole crossing; it then returns the new end.
 func (f *pipe) crossings(end float64, mayCut bool) (newEnd float64, cut bool) {
 	var windows []window
+	duration, isSplit := f.limit(durationSide)
+	times := duration.Sub(f.Now[0]).Intersect(interval.Interval{Lo: 0, Hi: end})
+	if times.IsEmpty() {
+		return end, false
+	}
 	for _, e := range f.exits {
 		f.budget = 40 << min(f.level, 8)
-		windows = f.scan(windows, window{e, interval.Interval{Lo: 0, Hi: end}}, 0)
+		windows = f.scan(windows, window{e, times}, 0)
 	}
 	newEnd = end
 	for _, w := range windows {
-		if mayCut && w.Hi >= end && w.Lo > end/4 && w.Lo < newEnd && f.from.space.Params > 0 && isPinned(w.exit) {
+		if mayCut && w.Hi >= end && w.Lo > end/4 && w.Lo < newEnd && (isSplit || f.from.space.Params > 0 && isPinned(w.exit)) {
 			newEnd, cut = w.Lo, true
 		}
 	}
@@ -125,11 +130,14 @@ func (f *pipe) cross(w window) {
 	free := f.last || !f.pin(w.exit)
 	from, parts := *f.from, 1
 	if free = free && t.C[symbol] > 1e-7*f.H+1e-10; free && !f.last {
-		from.coarse, parts = true, 1<<min(f.level, 10)
-	}
-	if free && from.space.Params < tm.MaxParams && !f.last {
-		from.origin = append(slices.Clip(from.origin), -1)
-		from.space = tm.SpaceOf(len(from.origin))
+		if _, isSplit := f.limit(durationSide); !isSplit {
+			parts = 1 << min(f.level, 10)
+		}
+		side := f.noteFree(durationSide, f.slice[0])
+		if from.coarse = true; from.space.Params < tm.MaxParams {
+			from.origin = append(slices.Clip(from.origin), side)
+			from.space = tm.SpaceOf(len(from.origin))
+		}
 	}
 	for part := range parts {
 		// The time is t without its last symbol, plus a share of that symbol's range.

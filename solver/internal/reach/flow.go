@@ -75,7 +75,8 @@ func (f *pipe) findBounds() bool {
 			f.bounds[i] = f.from.box[i]
 		}
 	}
-	f.bounds[0].Lo = 0
+	duration, _ := f.limit(durationSide)
+	f.bounds[0] = interval.Interval{Lo: 0, Hi: duration.Hi}
 	limits := f.gate(f.move.Limits)
 	if !limits.admits(f.bounds) {
 		return false

@@ -28,7 +28,7 @@ func Outline(w *work.Worker, stages []*plan.Stage) ([]Slice, error) {
 		cells, c.level = cells[:len(cells)-1], 1
 		p.outline.slices, p.outline.blurred = p.outline.slices[:kept], false
 		err = p.enclose(stages, c)
-		side := c.side(p.blame)
+		side := c.side(c.choices(), p.blame)
 		if !p.lost && !p.outline.blurred || side < 0 || c.splits == mostSplits {
 			kept = len(p.outline.slices)
 			continue

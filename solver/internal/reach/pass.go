@@ -21,6 +21,7 @@ type pass struct {
 	w     *work.Worker
 	level int // of fineness: more sets are kept apart, and tolerances are tighter
 	root  box // in the first stage, the part of the choices to start from, or nil
+	later later
 	stage int
 	last  bool
 
@@ -36,7 +37,7 @@ type pass struct {
 	reached bool      // some run may pass the last stage
 	coarse  bool      // and the set that says so is coarse
 	lost    bool      // an enclosure failed
-	blame   []float64 // by choice of the first stage
+	blame   []float64 // by side of the cell
 	steps   int64
 
 	gates       map[*plan.Transfer]*gate

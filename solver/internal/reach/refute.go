@@ -4,7 +4,7 @@
 // Sets are Taylor models in the free variables, so they keep their shape through
 // flows, guards and resets. Each location holds a bounded number of them, which stops
 // paths from multiplying. When the enclosure is too loose to exclude the goal, the
-// search splits the free variables of the first stage, or keeps more sets apart.
+// search splits the free variables and durations, or keeps more sets apart.
 package reach
 
 import (
@@ -74,7 +74,7 @@ func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, listener Listener) e
 		return err
 	}
 	// Where there is nothing to split, finer layers also serve the depths to come.
-	for r.level < 2 && (r.pass.coarse || !slices.ContainsFunc(roots, func(c cell) bool { return c.side(nil) >= 0 })) {
+	for r.level < 2 && (r.pass.coarse || !slices.ContainsFunc(roots, func(c cell) bool { return c.side(c.choices(), nil) >= 0 })) {
 		r.level, r.stages = r.level+1, nil
 		if err = atOnce(); !errors.Is(err, ErrTooClose) {
 			return err

@@ -29,7 +29,7 @@ func (r *Refuter) ExcludesAll(w *work.Worker, stages []*plan.Stage, level int) e
 	return err
 }
 
-// A Start is an exit of the first stage, with the ranges of its choices.
+// A Start is an exit of the first stage, with the ranges of its choices and of the later sides.
 type Start struct {
 	Exit *plan.Exit
 	Box  []interval.Interval

@@ -17,8 +17,7 @@ type set struct {
 	x     []tm.Model
 	box   box
 
-	// origin gives, for each parameter, the choice of the first stage that it stands
-	// for, or -1.
+	// origin gives, for each parameter, the side of the cell that it stands for, or -1.
 	origin []int
 
 	// coarse is set once the set owes some of its size to a hull or to a free time.
@@ -26,7 +25,9 @@ type set struct {
 }
 
 // isWide tells a real extent from the blur of rounding and truncation.
-func isWide(x interval.Interval) bool { return x.IsBounded() && x.Width() > 1e-7*(1e-3+x.Mag()) }
+func isWide(x interval.Interval) bool {
+	return !x.IsEmpty() && x.IsBounded() && x.Width() > 1e-7*(1e-3+x.Mag())
+}
 
 func (s *set) isThin() bool {
 	return !slices.ContainsFunc(s.box, func(x interval.Interval) bool { return isWide(x) || !x.IsBounded() })

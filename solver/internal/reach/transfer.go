@@ -166,7 +166,7 @@ func (p *pass) leave(e *plan.Exit, from *set, states box, noise int, eval func(x
 		sides, s := wideSides(choices, tm.MaxParams-from.space.Params), *from
 		for _, i := range sides {
 			if p.stage > 0 {
-				i, s.coarse = -1, true
+				i, s.coarse = p.noteFree(1+i, choices[i]), true
 			}
 			s.origin = append(slices.Clip(s.origin), i)
 		}
@@ -182,9 +182,19 @@ func (p *pass) leave(e *plan.Exit, from *set, states box, noise int, eval func(x
 	}
 }
 
-// subdivide cuts the choices, which follow the first n sides, more finely at each level.
+// subdivide cuts the choices, which follow the first n sides: as the cell of the pass
+// says, or else more finely at each level.
 func (p *pass) subdivide(cell box, n int) []box {
-	cells, sides := []box{cell}, wideSides(cell[n:], tm.MaxParams)
+	for i := range cell[n:] {
+		allowed, _ := p.limit(1 + i)
+		if cell[n+i] = cell[n+i].Intersect(allowed); cell[n+i].IsEmpty() {
+			return nil
+		}
+	}
+	cells, sides := []box{cell}, slices.DeleteFunc(wideSides(cell[n:], tm.MaxParams), func(i int) bool {
+		_, isSplit := p.limit(1 + i)
+		return isSplit
+	})
 	for cut := 0; cut < min(p.level, 10) && len(sides) > 0; cut++ {
 		for _, left := range cells {
 			right, i := slices.Clone(left), n+sides[cut%len(sides)]
