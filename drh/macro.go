@@ -16,6 +16,7 @@ type macro struct {
 // A preprocessor expands macros on tokens. What a macro gives has the place of its
 // use, except for names, which keep theirs: a misspelling is shown where it stands.
 type preprocessor struct {
+	recursive string // a macro that was met inside itself
 	*texts
 	macros map[string]*macro
 	budget int // how many more tokens expansion may write
@@ -118,6 +119,9 @@ func (p *preprocessor) expand(out, tokens []token) []token {
 		var m *macro
 		if t.kind == kindName {
 			m = p.macros[t.text]
+		}
+		if m != nil && m.active {
+			p.recursive = t.text
 		}
 		if m == nil || m.active || m.parameters != nil && (len(tokens) == 0 || tokens[0].text != "(") {
 			out = append(out, t)

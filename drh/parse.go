@@ -17,8 +17,16 @@ func Parse(name string, text []byte, options Options) (model *Model, err error) 
 		return nil, err
 	}
 	r := &reader{preprocessor: preprocessor{texts: &texts{warned: map[string]bool{}}, macros: map[string]*macro{}}}
+	defer func() {
+		if err != nil && r.recursive != "" {
+			err = fmt.Errorf("%w\nnote: the macro %q uses itself, and is not expanded there", err, r.recursive)
+		}
+	}()
 	defer r.catch(&err)
 	r.add(file)
+	if strings.TrimSpace(file.Text) == "" {
+		fail(0, "the file is empty")
+	}
 	overrides := r.override(options.Defines)
 	tokens, end := r.run(scan(file.Text, 0)), len(strings.TrimRight(file.Text, " \t\n"))
 	r.scope = newScope(r.texts)

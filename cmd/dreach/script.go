@@ -66,6 +66,9 @@ func (s *session) solve(ctx context.Context, args []string) (err error) {
 	for !errors.Is(context.Cause(ctx), errInterrupted) {
 		command, err := sc.reader.Next()
 		if err != nil || command.Kind == smtlib.Exit {
+			if err == nil && sc.checks == 0 && !sc.piped {
+				s.warn("warning: the script has no (check-sat), so nothing was decided")
+			}
 			return err
 		}
 		if err := sc.execute(ctx, command); err != nil {

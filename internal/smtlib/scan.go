@@ -49,7 +49,7 @@ type scanner struct {
 }
 
 // maxNesting bounds the depth of brackets. Real files reach a few thousand.
-const maxNesting = 50_000
+const maxNesting = 20_000
 
 // has reports whether there is a byte at the offset i.
 func (s *scanner) has(i int) bool {
