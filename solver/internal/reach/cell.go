@@ -20,6 +20,10 @@ type cell struct {
 	box, whole    box
 	level, splits int
 	number        int64 // in the proof
+
+	// hasty gives up once an enclosure is lost. What follows then is costly and seldom
+	// excludes the goal, but it can, so some cells go on.
+	hasty bool
 }
 
 func roots(w *work.Worker, graph *plan.Graph) (cells []cell, err error) {
@@ -105,6 +109,7 @@ func (p *pass) enclose(stages []*plan.Stage, c cell) error {
 		if states, err = p.advance(stages[p.stage], states); err != nil {
 			return err
 		}
+		p.reached = p.reached || p.lost && c.hasty
 	}
 	if p.w.Stopped() {
 		return plan.ErrStopped
@@ -134,10 +139,11 @@ func (p *pass) refine(stages []*plan.Stage, c cell, push func(cell), listener Li
 	}
 	switch {
 	case c.level < maxLevel && (side < 0 || p.coarse && c.level == 0 || c.splits > patience*(c.level+1)):
-		c.level++
+		c.level, c.hasty = c.level+1, false
 		push(c)
 	case side >= 0:
 		c.splits++
+		c.hasty = c.splits%4 != 0
 		halves, other := extents[side].Halves(), numbered.Add(1)
 		halves[0].Lo, halves[1].Hi = c.box[side].Lo, c.box[side].Hi
 		listener.Log.Append([]byte(proof.Split(c.number, other, strconv.Itoa(side), halves)))
@@ -147,6 +153,9 @@ func (p *pass) refine(stages []*plan.Stage, c cell, push func(cell), listener Li
 			push(c)
 			c.number = other
 		}
+	case c.hasty:
+		c.hasty = false
+		push(c)
 	case p.lost:
 		return ErrLost
 	default:

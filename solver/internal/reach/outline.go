@@ -51,7 +51,7 @@ type outline struct {
 
 func (f *pipe) record(states box) {
 	if f.outline != nil && f.stage == len(f.outline.stages)-1 {
-		f.outline.slices = append(f.outline.slices, f.outline.stages[f.stage].Moving(f.move, f.entered, states))
+		f.outline.slices = append(f.outline.slices, f.outline.stages[f.stage].Moving(f.move, f.entered.box, states))
 	}
 }
 

@@ -30,7 +30,7 @@ type pass struct {
 
 	// outline, unless it is nil, gets the states on the way, and no stage counts as the last.
 	outline *outline
-	entered box // the state of the location that the present move starts from
+	entered *set // the states of the location that the present move starts from
 
 	groups  map[string]*group
 	next    *layer
@@ -112,7 +112,7 @@ func (p *pass) move(m *plan.Move, s *set) {
 			exits = append(exits, e)
 		}
 	}
-	if p.entered = s.box; exits == nil {
+	if p.entered = s; exits == nil {
 		return
 	} else if s = p.enter(m, s); s == nil {
 		return

@@ -73,8 +73,9 @@ func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, listener Listener) e
 	if err != nil {
 		return err
 	}
-	// Where there is nothing to split, finer layers also serve the depths to come.
-	for r.level < 2 && (r.pass.coarse || !slices.ContainsFunc(roots, func(c cell) bool { return c.side(c.choices(), nil) >= 0 })) {
+	// Finer layers also serve the depths to come, but an enclosure that is lost needs splitting.
+	canSplit := slices.ContainsFunc(roots, func(c cell) bool { return c.side(c.choices(), nil) >= 0 })
+	for r.level < 2 && (r.pass.coarse && !r.pass.lost || !canSplit) {
 		r.level, r.stages = r.level+1, nil
 		if err = atOnce(); !errors.Is(err, ErrTooClose) {
 			return err

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/tm"
 )
@@ -65,10 +67,7 @@ func sweep(x []tm.Model, b box, sides []int, first int) {
 
 // prune drops the parameters that no longer matter beside the blur.
 func (s *set) prune() {
-	to, kept := make([]int, s.space.Params), 0
-	for v := range to {
-		to[v] = -1
-	}
+	to := slices.Repeat([]int{-1}, s.space.Params)
 	for i := range s.x {
 		var scores [tm.MaxParams]float64
 		s.x[i].Blame(scores[:], 1, 1)
@@ -78,20 +77,48 @@ func (s *set) prune() {
 			}
 		}
 	}
-	var origin []int
-	for v := range to {
-		if to[v] == 0 {
-			to[v], kept, origin = kept, kept+1, append(origin, s.origin[v])
-		}
-	}
-	if kept == len(to) {
+	s.demote(to)
+}
+
+// mostKept is how many parameters a set gathers from free durations and choices.
+const mostKept = 6
+
+// retire turns the parameters that move the set least into noise symbols, until at most
+// that many are left. That keeps the order high, and makes room for the choices to come.
+func (s *set) retire(most int) {
+	if s.space.Params <= most || len(s.x) == 0 {
 		return
 	}
-	s.space, s.origin = tm.SpaceOf(kept), origin
+	var scores [tm.MaxParams]float64
+	for i := range s.x {
+		if isWide(s.box[i]) {
+			s.x[i].Blame(scores[:], 1, 1/s.box[i].Width())
+		}
+	}
+	to := make([]int, s.space.Params)
+	for range len(to) - most {
+		v := floats.MinIdx(scores[:len(to)])
+		to[v], scores[v] = -1, math.Inf(1)
+	}
+	s.demote(to)
+}
+
+// demote turns the parameters whose entry in to is negative into noise symbols.
+func (s *set) demote(to []int) {
+	var origin []int
+	for v := range to {
+		if to[v] >= 0 {
+			to[v], origin = len(origin), append(origin, s.origin[v])
+		}
+	}
+	if len(origin) == len(to) {
+		return
+	}
+	s.space, s.origin = tm.SpaceOf(len(origin)), origin
 	if len(s.x) > 0 {
-		x := s.space.New(len(s.x), len(s.x[0].Noise()))
+		x := s.space.New(len(s.x), len(s.x[0].Noise())+len(to)-len(origin))
 		for i := range x {
-			x[i].Convert(&s.x[i], to)
+			x[i].Demote(&s.x[i], to)
 		}
 		s.x = x
 	}

@@ -175,8 +175,13 @@ func (p *pass) leave(e *plan.Exit, from *set, states box, noise int, eval func(x
 			eval(x[:n])
 		}
 		sweep(x[n:], choices, sides, from.space.Params)
+		g.tieChoices(p, x[:len(cell)], n, sides)
 		if result := g.image(p, x[:len(cell)], &x[len(cell)], &s); result != nil {
-			result.prune()
+			if p.stage > 0 && len(s.origin) > max(p.entered.space.Params, mostKept) {
+				result.retire(min(max(p.entered.space.Params, mostKept), tm.MaxParams-2))
+			} else {
+				result.prune()
+			}
 			p.emit(e, result)
 		}
 	}

@@ -81,11 +81,12 @@ func (m *Model) SetSymbol(x interval.Interval, i int) {
 	m.Seal()
 }
 
-// AddConstant adds any number within radius of mid.
+// AddConstant adds any number within radius of mid. It may also follow Set or Convert,
+// so it counts the size of what was there.
 func (m *Model) AddConstant(mid, radius float64) {
 	m.C[0] += mid
 	m.Err += radius
-	m.size += math.Abs(mid)
+	m.size += max(math.Abs(mid), math.Abs(m.C[0]))
 	m.depth++
 }
 
@@ -235,4 +236,32 @@ func (m *Model) Convert(a *Model, to []int) {
 	}
 	m.Err += a.Err
 	m.Seal()
+}
+
+// Without sets m to a less its linear term in the parameter v. The other terms in v
+// become error, so m says nothing of v.
+func (m *Model) Without(a *Model, v int) {
+	m.Set(a)
+	m.C[1+v] = 0
+	for i := 1 + m.Params; i < m.Terms; i++ {
+		if m.powers[i][v] > 0 {
+			m.Err, m.C[i] = m.Err+math.Abs(m.C[i]), 0
+		}
+	}
+	m.Seal()
+}
+
+// Demote is like Convert, but the linear term of each parameter that is dropped becomes a
+// noise symbol, after those of a. There must be room for them in m.
+func (m *Model) Demote(a *Model, to []int) {
+	linear := &a.New(1, len(m.Noise()))[0]
+	copy(linear.C, a.C)
+	next := len(a.C)
+	for v, target := range to {
+		if target < 0 {
+			linear.C[next], linear.C[1+v], next = a.C[1+v], 0, next+1
+		}
+	}
+	linear.Err = a.Err
+	m.Convert(linear, to)
 }
