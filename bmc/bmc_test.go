@@ -159,6 +159,30 @@ func TestFreeDurationsAreSplit(t *testing.T) {
 	}
 }
 
+// Each of these loses its shape, and so the proof, in a plain enclosure.
+func TestWideSetsKeepTheirShape(t *testing.T) {
+	const pendulum = `[-5, 5] x; [-5, 5] v; [-50, 50] u; [0, 1] c; [0, 1] time;
+		{ mode 1; invt: c <= %v; flow: d/dt[x] = v; d/dt[v] = sin(x) + u; d/dt[u] = 0; d/dt[c] = 1;
+		  jump: c >= %v ==> @1 (and (c' = 0) (u' + 5*x + 3*v <= %[3]v) (u' + 5*x + 3*v >= -%[3]v)); }
+		init: @1 (and (x >= 0.4) (x <= 0.5) (v = 0) (u = 0) (c = 0)); goal: @1 (x <= -0.15);`
+	for name, c := range map[string]struct {
+		text  string
+		depth int
+	}{
+		"a noisy sensor":  {fmt.Sprintf(pendulum, 0.1, 0.1, 0.1), 40},
+		"a jittery clock": {fmt.Sprintf(pendulum, 0.11, 0.09, 0), 40},
+		"a spiking neuron": {`[-100, 40] v; [-30, 30] u; [9.5, 10] I; [0, 100] t; [0, 100] time;
+			{ mode 1; invt: v <= 30; flow: d/dt[v] = 0.04*v^2 + 5*v + 140 - u + I; d/dt[u] = 0.02*(0.2*v - u); d/dt[t] = 1;
+			  jump: v >= 30 ==> @1 (and (v' = -65) (u' = u + 8)); }
+			init: @1 (and (v = -65) (u >= -14) (u <= -13) (t = 0)); goal: @1 (and (v >= 30) (t <= 55));`, 2},
+	} {
+		options := bmc.Options{MinDepth: c.depth, MaxDepth: c.depth, Effort: 5, Solver: solver.Options{Jobs: 1}}
+		if got, err := bmc.Check(t.Context(), parse(t, c.text, drh.Options{}), options); err != nil || got.Verdict != solver.Unsat {
+			t.Errorf("%s: got %v (%v, %v)", name, got.Verdict, got.Reason, err)
+		}
+	}
+}
+
 func TestOneThreadIsDeterministic(t *testing.T) {
 	first, second := check(t, bundled(t, "prostate_therapy", ""), 3, 3), check(t, bundled(t, "prostate_therapy", ""), 3, 3)
 	if first.Witness == nil || !reflect.DeepEqual(first.Witness.Steps, second.Witness.Steps) || !reflect.DeepEqual(first.Stats.Counts, second.Stats.Counts) {

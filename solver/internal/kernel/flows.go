@@ -26,10 +26,10 @@ func (r *Reader) Flows(ctx context.Context, w *work.Worker, graph *plan.Graph, r
 		open[i] = start
 	}
 	for r.next(ctx) != "qed" {
-		require(r.rule == "enclose" || r.rule == "split", "there is no such rule here")
+		require(r.rule == "enclose" || r.rule == "enclose-aligned" || r.rule == "split", "there is no such rule here")
 		number, cell := open.take(r)
-		if r.rule == "enclose" {
-			succeed(excludes(cell, r.integer()))
+		if r.rule != "split" {
+			succeed(excludes(cell, r.integer(), r.rule == "enclose-aligned"))
 			delete(open, number)
 			continue
 		}

@@ -78,7 +78,18 @@ func (g *Integrator) Spent() int64 {
 // Advance moves the set to the time t of the present step.
 func (g *Integrator) Advance(t float64) {
 	g.At(t, g.X)
-	g.Box(t, t, g.Now)
+	g.settle(interval.Point(t))
+}
+
+// AdvanceEach moves each run to its own time, which must lie in the present step.
+func (g *Integrator) AdvanceEach(t *tm.Model) {
+	g.Eval(t, g.X)
+	g.cost += int64(g.N * g.order * (t.Pairs() + 4*len(t.C)))
+	g.settle(t.Range())
+}
+
+func (g *Integrator) settle(times interval.Interval) {
+	g.Box(times.Lo, times.Hi, g.Now)
 	for i := range g.X {
 		g.Now[i] = g.Now[i].Intersect(g.X[i].Range())
 	}

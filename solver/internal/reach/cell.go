@@ -24,6 +24,8 @@ type cell struct {
 	// hasty gives up once an enclosure is lost. What follows then is costly and seldom
 	// excludes the goal, but it can, so some cells go on.
 	hasty bool
+
+	aligned bool // see advanceAligned
 }
 
 func roots(w *work.Worker, graph *plan.Graph) (cells []cell, err error) {
@@ -99,6 +101,7 @@ func (p *pass) enclose(stages []*plan.Stage, c cell) error {
 	p.level, p.reached, p.lost, p.blame = c.level, false, false, make([]float64, len(c.box))
 	p.stage, p.last, p.root = 0, len(stages) == 1, append(box{}, c.choices()...)
 	p.later.reset(c)
+	p.aligned = c.aligned
 	p.next, p.groups = &layer{}, map[string]*group{}
 	p.leave(c.exit, start().sets[0][0], nil, 1, nil)
 	p.root = nil
@@ -117,12 +120,31 @@ func (p *pass) enclose(stages []*plan.Stage, c cell) error {
 	return nil
 }
 
+// attempt encloses the runs from a cell. If that is lost, it now and then tries the other
+// way of keeping time, and the cell keeps the one that gets further.
+func (p *pass) attempt(stages []*plan.Stage, c *cell) error {
+	if err := p.enclose(stages, *c); err != nil || !p.reached || !p.lost || c.splits%4 != 0 {
+		return err
+	}
+	other, progress := *c, p.progress
+	other.aligned, other.hasty = !c.aligned, true
+	err := p.enclose(stages, other)
+	if !p.lost || p.progress > progress {
+		c.aligned = other.aligned
+	}
+	return err
+}
+
 // refine encloses the runs from a cell, and replaces it by finer ones if that fails.
 func (p *pass) refine(stages []*plan.Stage, c cell, push func(cell), listener Listener, numbered *atomic.Int64) error {
-	if err := p.enclose(stages, c); err != nil {
+	if err := p.attempt(stages, &c); err != nil {
 		return err
 	} else if !p.reached {
-		listener.Log.Line("enclose", strconv.FormatInt(c.number, 10), strconv.Itoa(c.level))
+		rule := "enclose"
+		if c.aligned {
+			rule = "enclose-aligned"
+		}
+		listener.Log.Line(rule, strconv.FormatInt(c.number, 10), strconv.Itoa(c.level))
 		return nil
 	}
 	if centre := make([]float64, len(c.choices())); listener.Suspect != nil {

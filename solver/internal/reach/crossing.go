@@ -22,14 +22,14 @@ func (f *pipe) crossings(end float64, mayCut bool) (newEnd float64, cut bool) {
 	var windows []window
 	duration, isSplit := f.limit(durationSide)
 	times := duration.Sub(f.Now[0]).Intersect(interval.Interval{Lo: 0, Hi: end})
-	if times.IsEmpty() {
+	if f.crossed = false; times.IsEmpty() {
 		return end, false
 	}
 	for _, e := range f.exits {
 		f.budget = 40 << min(f.level, 8)
 		windows = f.scan(windows, window{e, times}, 0)
 	}
-	newEnd = end
+	newEnd, f.crossed = end, windows != nil
 	for _, w := range windows {
 		if mayCut && w.Hi >= end && w.Lo > end/4 && w.Lo < newEnd && (isSplit || f.from.space.Params > 0 && isPinned(w.exit)) {
 			newEnd, cut = w.Lo, true

@@ -18,12 +18,14 @@ type pipe struct {
 	move             *plan.Move
 	invariant, rates *tape.Frame
 
-	from   *set
-	exits  []*plan.Exit
-	bounds box // that every run which ends in an exit keeps throughout
-	speeds box // the rates within those bounds
-	slice  box
-	sample []tm.Model // the states at some times, and then those times
+	from      *set
+	exits     []*plan.Exit
+	bounds    box // that every run which ends in an exit keeps throughout
+	speeds    box // the rates within those bounds
+	slice     box
+	travelled box        // the hull of the states so far, as a scale for aligning
+	crossed   bool       // an exit may be taken in the present step
+	sample    []tm.Model // the states at some times, and then those times
 }
 
 func (p *pass) pipe(m *plan.Move) *pipe {
@@ -48,6 +50,7 @@ func (f *pipe) follow(from *set, exits []*plan.Exit) {
 	if len(f.sample) == 0 || f.sample[0].Space != from.space {
 		f.sample = from.space.New(f.N+1, len(f.X[0].Noise()))
 	}
+	f.travelled = append(f.travelled[:0], from.box...)
 	for steps := 0; f.confine(); steps++ {
 		if f.isLost(steps) || !f.Next(f.horizon()) {
 			f.giveUp()
@@ -62,7 +65,12 @@ func (f *pipe) follow(from *set, exits []*plan.Exit) {
 		if !f.w.Spend(f.Spent()) || dies && !cut || f.reached {
 			return
 		}
-		f.Advance(end)
+		// The same exit would be handed on twice from the part of a step that is done again.
+		if f.aligned && !f.crossed && !cut {
+			f.advanceAligned(end)
+		} else {
+			f.Advance(end)
+		}
 		f.blameStep()
 	}
 }
@@ -200,7 +208,9 @@ func (f *pipe) blameStep() {
 
 // giveUp covers the rest of the flow by what the signs and sizes of the rates allow.
 func (f *pipe) giveUp() {
-	f.lost = true
+	if !f.lost {
+		f.lost, f.progress = true, float64(f.stage)+1-1/(1+f.Now[0].Mig())
+	}
 	reach, remaining := slices.Clone(f.bounds), f.remaining()
 	within := func(times interval.Interval, into box) bool {
 		copy(f.rates.V, reach)

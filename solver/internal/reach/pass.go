@@ -18,12 +18,13 @@ type layer struct {
 
 // A pass pushes sets through the stages. It belongs to one goroutine.
 type pass struct {
-	w     *work.Worker
-	level int // of fineness: more sets are kept apart, and tolerances are tighter
-	root  box // in the first stage, the part of the choices to start from, or nil
-	later later
-	stage int
-	last  bool
+	w       *work.Worker
+	level   int // of fineness: more sets are kept apart, and tolerances are tighter
+	root    box // in the first stage, the part of the choices to start from, or nil
+	later   later
+	stage   int
+	last    bool
+	aligned bool // see advanceAligned
 
 	// viable, unless it is nil, tells the exits that can lead to the last stage.
 	viable func(stage int, e *plan.Exit) bool
@@ -32,13 +33,14 @@ type pass struct {
 	outline *outline
 	entered *set // the states of the location that the present move starts from
 
-	groups  map[string]*group
-	next    *layer
-	reached bool      // some run may pass the last stage
-	coarse  bool      // and the set that says so is coarse
-	lost    bool      // an enclosure failed
-	blame   []float64 // by side of the cell
-	steps   int64
+	groups   map[string]*group
+	next     *layer
+	reached  bool      // some run may pass the last stage
+	coarse   bool      // and the set that says so is coarse
+	lost     bool      // an enclosure failed
+	progress float64   // when it first did: the stage, plus a part that grows with the time
+	blame    []float64 // by side of the cell
+	steps    int64
 
 	gates       map[*plan.Transfer]*gate
 	pipes       map[*plan.Move]*pipe

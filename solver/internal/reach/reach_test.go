@@ -67,18 +67,34 @@ func (p *planting) step() bool {
 	}
 	p.vars = p.fresh()
 	p.assert(g.Compare(expr.Eq, p.vars[0], end[0]))
-	p.assert(g.Or(p.within(g.Sub(p.vars[1], p.over(end, reset)), 0, 0.01*float64(p.IntN(2))), g.Compare(expr.Eq, p.vars[1], g.Int(9))))
-	p.state[1] = next.Mid()
+	noise := 0.01 * float64(p.IntN(2))
+	p.assert(g.Or(p.within(g.Sub(p.vars[1], p.over(end, reset)), 0, noise), g.Compare(expr.Eq, p.vars[1], g.Int(9))))
+	p.state[1] = next.Mid() + noise*min(p.Float64()*2, 1)
 	return true
 }
 
-func refute(t *testing.T, g *expr.Graph, assertions []*expr.Node, effort work.Cost) (err error) {
+type method func(*work.Worker, *plan.Graph) error
+
+func search(w *work.Worker, graph *plan.Graph) error {
+	return new(Refuter).Refute(w, graph, Listener{})
+}
+
+// alignedPass is what the search tries only after an enclosure is lost.
+func alignedPass(w *work.Worker, graph *plan.Graph) error {
+	starts, excludes, err := Starts(w, graph)
+	for _, s := range starts {
+		err = errors.Join(err, excludes(s, 1, true))
+	}
+	return err
+}
+
+func refute(t *testing.T, by method, g *expr.Graph, assertions []*expr.Node, effort work.Cost) (err error) {
 	chain := plan.NewPlanner(g).NewChain()
 	if !chain.Update(assertions) {
 		t.Fatal("the formula has no stages")
 	}
 	stopped := work.NewPool(t.Context(), 1, effort).Run(work.Search{Run: func(w *work.Worker) {
-		err = new(Refuter).Refute(w, plan.NewGraph(chain.Stages), Listener{})
+		err = by(w, plan.NewGraph(chain.Stages))
 	}})
 	return errors.Join(err, stopped)
 }
@@ -93,7 +109,7 @@ func TestAPlantedRunIsNeverRefuted(t *testing.T) {
 			p.assert(p.within(p.vars[i], x.Lo, x.Hi))
 		}
 		ok := true
-		for range 1 + trial%3 {
+		for range []int{1, 2, 3, 1, 2, 8}[trial%6] {
 			ok = ok && p.step()
 		}
 		if !ok || math.IsNaN(p.state[0]+p.state[1]) {
@@ -103,10 +119,10 @@ func TestAPlantedRunIsNeverRefuted(t *testing.T) {
 			return append(slices.Clip(p.assertions),
 				p.within(p.vars[0], p.state[0]+shift-1e-6, p.state[0]+shift+1e-6), p.within(p.vars[1], p.state[1]-1e-5, p.state[1]+1e-5))
 		}
-		if planted++; refute(t, p.G, goal(0), 20*work.Millisecond) == nil {
+		if planted++; refute(t, search, p.G, goal(0), 20*work.Millisecond) == nil || refute(t, alignedPass, p.G, goal(0), 10*work.Millisecond) == nil {
 			t.Fatalf("trial %d: a run that ends at %v was refuted", trial, p.state)
 		}
-		if refute(t, p.G, goal(0.005), 5*work.Millisecond) == nil {
+		if refute(t, search, p.G, goal(0.005), 5*work.Millisecond) == nil {
 			sharp++
 		}
 	}

@@ -36,17 +36,17 @@ type Start struct {
 }
 
 // Starts returns starts that hold all runs, and a function that returns nil if an enclosure
-// at some level shows that there is no run from a start.
-func Starts(w *work.Worker, graph *plan.Graph) (starts []Start, excludes func(Start, int) error, err error) {
+// at some level, with or without aligning, shows that there is no run from a start.
+func Starts(w *work.Worker, graph *plan.Graph) (starts []Start, excludes func(s Start, level int, aligned bool) error, err error) {
 	cells, err := roots(w, graph)
 	for _, c := range cells {
 		starts = append(starts, Start{c.exit, c.box})
 	}
 	p := viablePass(w, graph)
-	return starts, func(s Start, level int) error {
+	return starts, func(s Start, level int, aligned bool) error {
 		if level < 0 || level > maxLevel {
 			return errLevel
-		} else if err := p.enclose(graph.Stages, cell{exit: s.Exit, box: s.Box, level: level}); err != nil || !p.reached {
+		} else if err := p.enclose(graph.Stages, cell{exit: s.Exit, box: s.Box, level: level, aligned: aligned}); err != nil || !p.reached {
 			return err
 		}
 		return errReached
