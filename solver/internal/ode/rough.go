@@ -12,11 +12,19 @@ import (
 // zero. It replaces those operations by lines, steps the nominal system at full
 // order, and adds a bound on how far the true solutions drift from the nominal ones.
 func (g *Integrator) rough(h float64) bool {
+	// The nominal step needs room around the set. If a root at zero lies within that,
+	// no step is short enough, so after a failure the lines must cover the room too.
+	margin := 0.0
 	for attempt := 0; attempt < 70; attempt, h = attempt+1, h/2 {
 		if !g.picard(h) {
 			continue
 		}
-		g.bounds.relax(g.first)
+		for i, x := range g.first {
+			if g.trial[i] = x; margin > 0 && !g.IsConstant(i) {
+				g.trial[i] = x.Add(interval.Around(0, margin*g.room(i)))
+			}
+		}
+		g.bounds.relax(g.trial)
 		if g.bounds.deviate(g.bounds.lines, nil, g.drift); !g.tolerable(h) {
 			continue
 		}
@@ -34,7 +42,10 @@ func (g *Integrator) rough(h float64) bool {
 				break
 			}
 		}
-		h = length
+		if margin > 0 {
+			h = length
+		}
+		margin = 4
 	}
 	return false
 }

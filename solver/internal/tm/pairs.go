@@ -22,7 +22,7 @@ func (p *Pairs) Append(constraints []Constraint) []Constraint {
 	}
 	like := constraints[0].Model
 	if len(p.sums) < n*(n-1)/2 || !p.sums[0].Fits(like) {
-		p.sums = like.Space.New(n*(n-1)/2, len(like.Noise()))
+		p.sums = like.New(n*(n-1)/2, len(like.Noise()))
 	}
 	unused := p.sums
 	for i, a := range constraints[:n] {
