@@ -171,6 +171,9 @@ func TestWideSetsKeepTheirShape(t *testing.T) {
 	}{
 		"a noisy sensor":  {fmt.Sprintf(pendulum, 0.1, 0.1, 0.1), 40},
 		"a jittery clock": {fmt.Sprintf(pendulum, 0.11, 0.09, 0), 40},
+		"two empty tanks": {`[0, 10] a; [0, 10] b; [0.9, 1.1] q; [0, 5] time;
+			{ mode 1; flow: d/dt[a] = q - sqrt(a) / 2; d/dt[b] = sqrt(a) / 2 - 0.4 * sqrt(b); jump: }
+			init: @1 (and (a = 0) (b = 0)); goal: @1 (b >= 1.6);`, 0},
 		"a spiking neuron": {`[-100, 40] v; [-30, 30] u; [9.5, 10] I; [0, 100] t; [0, 100] time;
 			{ mode 1; invt: v <= 30; flow: d/dt[v] = 0.04*v^2 + 5*v + 140 - u + I; d/dt[u] = 0.02*(0.2*v - u); d/dt[t] = 1;
 			  jump: v >= 30 ==> @1 (and (v' = -65) (u' = u + 8)); }
