@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/dreach-go/dreach/solver/internal/expr"
@@ -21,6 +22,11 @@ type descent struct {
 // probeEffort is the work for one search for a better witness.
 const probeEffort = 30 * work.Millisecond
 
+// huge is where a descent that has no bound ends.
+const huge = 1e100
+
+var errUnbounded = errors.New("the objective seems to have no bound")
+
 func (s *Solver) minimize(ctx context.Context, objective *expr.Node) Result {
 	delta, effort := s.options.Precision, s.effort
 	defer func() { s.options.Precision, s.effort = delta, effort }()
@@ -33,13 +39,17 @@ func (s *Solver) minimize(ctx context.Context, objective *expr.Node) Result {
 	}
 	o := d.best.Objective
 	for o.Value-o.Bound > delta {
-		for step := max(math.Abs(o.Value)/8, delta); step >= delta/2 && ctx.Err() == nil && o.Value > -1e300; step /= 4 {
-			for d.below(ctx, o.Value-step, true, probeEffort).Model != nil && o.Value > -1e300 {
+		for step := max(math.Abs(o.Value)/8, delta); step >= max(delta/2, 1e-12*math.Abs(o.Value)) && ctx.Err() == nil && o.Value > -huge; step /= 4 {
+			for d.below(ctx, o.Value-step, true, probeEffort).Model != nil && o.Value > -huge {
 				step *= 2
 			}
 		}
 		if loose := o.Value - max(math.Abs(o.Value)/8, 8*delta); math.IsInf(o.Bound, -1) {
 			d.below(ctx, loose, false, work.Second) // so that a timeout leaves some bound
+		}
+		if o.Value <= -huge && math.IsInf(o.Bound, -1) {
+			d.best.Verdict, d.best.Reason = Unknown, errUnbounded
+			break
 		}
 		if answer := d.below(ctx, min(o.Value-0.9*delta, o.Value-1e-12*math.Abs(o.Value)), false, effort); answer.Verdict == Unknown {
 			d.best.Verdict, d.best.Reason = Unknown, answer.Reason

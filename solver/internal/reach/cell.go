@@ -21,11 +21,7 @@ type cell struct {
 	level, splits int
 	number        int64 // in the proof
 
-	// hasty gives up once an enclosure is lost. What follows then is costly and seldom
-	// excludes the goal, but it can, so some cells go on.
-	hasty bool
-
-	aligned bool // see advanceAligned
+	hasty, aligned bool // as in a pass
 }
 
 func roots(w *work.Worker, graph *plan.Graph) (cells []cell, err error) {
@@ -101,7 +97,7 @@ func (p *pass) enclose(stages []*plan.Stage, c cell) error {
 	p.level, p.reached, p.lost, p.blame = c.level, false, false, make([]float64, len(c.box))
 	p.stage, p.last, p.root = 0, len(stages) == 1, append(box{}, c.choices()...)
 	p.later.reset(c)
-	p.aligned = c.aligned
+	p.aligned, p.hasty = c.aligned, c.hasty
 	p.next, p.groups = &layer{}, map[string]*group{}
 	p.leave(c.exit, start().sets[0][0], nil, 1, nil)
 	p.root = nil
@@ -112,7 +108,6 @@ func (p *pass) enclose(stages []*plan.Stage, c cell) error {
 		if states, err = p.advance(stages[p.stage], states); err != nil {
 			return err
 		}
-		p.reached = p.reached || p.lost && c.hasty
 	}
 	if p.w.Stopped() {
 		return plan.ErrStopped

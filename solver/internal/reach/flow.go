@@ -211,6 +211,10 @@ func (f *pipe) giveUp() {
 	if !f.lost {
 		f.lost, f.progress = true, float64(f.stage)+1-1/(1+f.Now[0].Mig())
 	}
+	if f.hasty {
+		f.reached = true
+		return
+	}
 	reach, remaining := slices.Clone(f.bounds), f.remaining()
 	within := func(times interval.Interval, into box) bool {
 		copy(f.rates.V, reach)

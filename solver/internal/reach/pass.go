@@ -26,6 +26,10 @@ type pass struct {
 	last    bool
 	aligned bool // see advanceAligned
 
+	// hasty gives up once an enclosure is lost. What follows then is costly and seldom
+	// excludes the goal, but it can, so some passes go on.
+	hasty bool
+
 	// viable, unless it is nil, tells the exits that can lead to the last stage.
 	viable func(stage int, e *plan.Exit) bool
 

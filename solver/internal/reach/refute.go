@@ -73,10 +73,10 @@ func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, listener Listener) e
 	if err != nil {
 		return err
 	}
-	// Finer layers also serve the depths to come, but an enclosure that is lost needs splitting.
+	// Finer layers also serve the depths to come.
 	canSplit := slices.ContainsFunc(roots, func(c cell) bool { return c.side(c.choices(), nil) >= 0 })
-	for r.level < 2 && (r.pass.coarse && !r.pass.lost || !canSplit) {
-		r.level, r.stages = r.level+1, nil
+	for r.level < 2 && (r.pass.coarse || r.pass.lost || !canSplit) {
+		r.level, r.stages, r.pass.hasty = r.level+1, nil, canSplit
 		if err = atOnce(); !errors.Is(err, ErrTooClose) {
 			return err
 		}
