@@ -90,7 +90,7 @@ func (s *Step) Eval(t *tm.Model, x []tm.Model) {
 			if c[k].Space == t.Space {
 				next.AddScaled(&c[k], 1, 0)
 			} else {
-				coefficient.Convert(&c[k], nil)
+				coefficient.Convert(&c[k])
 				next.AddScaled(coefficient, 1, 0)
 			}
 			next.Seal()

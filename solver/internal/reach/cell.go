@@ -75,6 +75,9 @@ func (c cell) left(side int, x interval.Interval) float64 {
 
 func (c cell) choices() box { return c.box[:len(c.exit.Choices)] }
 
+// triesHarder tells the cells that spend more on a lost enclosure: those of every fourth split.
+func (c cell) triesHarder() bool { return c.splits%4 == 0 }
+
 // measure takes the first extent that each later side shows as its whole.
 func (c *cell) measure(extents box) {
 	c.whole = slices.Clone(c.whole)
@@ -118,7 +121,7 @@ func (p *pass) enclose(stages []*plan.Stage, c cell) error {
 // attempt encloses the runs from a cell. If that is lost, it now and then tries the other
 // way of keeping time, and the cell keeps the one that gets further.
 func (p *pass) attempt(stages []*plan.Stage, c *cell) error {
-	if err := p.enclose(stages, *c); err != nil || !p.reached || !p.lost || c.splits%4 != 0 {
+	if err := p.enclose(stages, *c); err != nil || !p.reached || !p.lost || !c.triesHarder() {
 		return err
 	}
 	other, progress := *c, p.progress
@@ -160,7 +163,7 @@ func (p *pass) refine(stages []*plan.Stage, c cell, push func(cell), listener Li
 		push(c)
 	case side >= 0:
 		c.splits++
-		c.hasty = c.splits%4 != 0
+		c.hasty = !c.triesHarder()
 		halves, other := extents[side].Halves(), numbered.Add(1)
 		halves[0].Lo, halves[1].Hi = c.box[side].Lo, c.box[side].Hi
 		listener.Log.Append([]byte(proof.Split(c.number, other, strconv.Itoa(side), halves)))

@@ -18,18 +18,18 @@ type window struct {
 // crossings hands on the exits of the present step up to the time end. If a guard is
 // being crossed as the step ends, it may cut the step before that, so that the next
 // one holds the whole crossing; it then returns the new end.
-func (f *pipe) crossings(end float64, mayCut bool) (newEnd float64, cut bool) {
+func (f *pipe) crossings(end float64, mayCut bool) (newEnd float64, mayExit, cut bool) {
 	var windows []window
 	duration, isSplit := f.limit(durationSide)
 	times := duration.Sub(f.Now[0]).Intersect(interval.Interval{Lo: 0, Hi: end})
-	if f.crossed = false; times.IsEmpty() {
-		return end, false
+	if times.IsEmpty() {
+		return end, false, false
 	}
 	for _, e := range f.exits {
 		f.budget = 40 << min(f.level, 8)
 		windows = f.scan(windows, window{e, times}, 0)
 	}
-	newEnd, f.crossed = end, windows != nil
+	newEnd = end
 	for _, w := range windows {
 		if mayCut && w.Hi >= end && w.Lo > end/4 && w.Lo < newEnd && (isSplit || f.from.space.Params > 0 && isPinned(w.exit)) {
 			newEnd, cut = w.Lo, true
@@ -40,7 +40,7 @@ func (f *pipe) crossings(end float64, mayCut bool) (newEnd float64, cut bool) {
 			f.cross(w)
 		}
 	}
-	return newEnd, cut
+	return newEnd, windows != nil, cut
 }
 
 func isPinned(e *plan.Exit) bool {
@@ -155,7 +155,7 @@ func (f *pipe) cross(w window) {
 			if from.space != f.from.space {
 				at = from.space.Params
 			}
-			time.Convert(centre, nil)
+			time.Convert(centre)
 			mid, radius := share.MidRad()
 			time.AddConstant(mid, 0)
 			time.C[at] = radius

@@ -24,7 +24,6 @@ type pipe struct {
 	speeds    box // the rates within those bounds
 	slice     box
 	travelled box        // the hull of the states so far, as a scale for aligning
-	crossed   bool       // an exit may be taken in the present step
 	sample    []tm.Model // the states at some times, and then those times
 }
 
@@ -58,7 +57,7 @@ func (f *pipe) follow(from *set, exits []*plan.Exit) {
 		}
 		f.steps++
 		end, dies := f.death()
-		end, cut := f.crossings(end, !dies)
+		end, mayExit, cut := f.crossings(end, !dies)
 		if f.outline != nil {
 			f.recordStep(end)
 		}
@@ -66,7 +65,7 @@ func (f *pipe) follow(from *set, exits []*plan.Exit) {
 			return
 		}
 		// The same exit would be handed on twice from the part of a step that is done again.
-		if f.aligned && !f.crossed && !cut {
+		if f.aligned && !mayExit {
 			f.advanceAligned(end)
 		} else {
 			f.Advance(end)

@@ -129,7 +129,7 @@ func (p *pass) move(m *plan.Move, s *set) {
 	for _, e := range exits {
 		p.leave(e, s, s.box, len(s.like().Noise()), func(x []tm.Model) {
 			for i := range x {
-				x[i].Convert(&s.x[i], nil)
+				x[i].Convert(&s.x[i])
 			}
 		})
 	}

@@ -200,42 +200,33 @@ func (m *Model) Blame(scores []float64, degree int, weight float64) {
 	}
 }
 
-// Convert sets m to a, from another space. Parameter v of a becomes parameter to[v]
-// of m, or error if that is negative; with a nil to it stays v. Noise symbols keep
-// their numbers, and those that m lacks become error.
-func (m *Model) Convert(a *Model, to []int) {
+// Convert sets m to a model of another space. Parameters and noise symbols keep their
+// numbers, and the terms that m lacks become error.
+func (m *Model) Convert(a *Model) {
 	m.Clear()
 	for i, x := range a.C[:a.Terms] {
-		if x == 0 {
-			continue
+		switch {
+		case x == 0:
+		case m.Space == a.Space:
+			m.C[i] = x
+		default:
+			m.place(x, a.powers[i])
 		}
-		e, kept := a.powers[i], true
-		if to != nil {
-			e = exponents{}
-			for v, target := range to {
-				if power := a.powers[i][v]; target >= 0 {
-					e[target] = power
-				} else if power > 0 {
-					kept = false
-				}
-			}
-		}
-		if j, found := int32(i), true; kept {
-			if m.Space != a.Space || to != nil {
-				j, found = m.index[e]
-			}
-			if found {
-				m.C[j] = x
-				continue
-			}
-		}
-		m.Err += math.Abs(x)
 	}
 	for _, x := range a.Noise()[copy(m.Noise(), a.Noise()):] {
 		m.Err += math.Abs(x)
 	}
 	m.Err += a.Err
 	m.Seal()
+}
+
+// place makes x the coefficient of a term, or error if m lacks that term, which is at most 1 in size.
+func (m *Model) place(x float64, term exponents) {
+	if j, found := m.index[term]; found {
+		m.C[j] = x
+	} else {
+		m.Err += math.Abs(x)
+	}
 }
 
 // Without sets m to a less its linear term in the parameter v. The other terms in v
@@ -251,17 +242,34 @@ func (m *Model) Without(a *Model, v int) {
 	m.Seal()
 }
 
-// Demote is like Convert, but the linear term of each parameter that is dropped becomes a
-// noise symbol, after those of a. There must be room for them in m.
+// Demote sets m to a with each parameter v renumbered as to[v], or dropped if that is
+// negative. The linear term of a dropped one becomes a noise symbol, after those of a, and
+// its other terms become error. There must be room for the symbols in m.
 func (m *Model) Demote(a *Model, to []int) {
-	linear := &a.New(1, len(m.Noise()))[0]
-	copy(linear.C, a.C)
-	next := len(a.C)
-	for v, target := range to {
-		if target < 0 {
-			linear.C[next], linear.C[1+v], next = a.C[1+v], 0, next+1
+	m.Clear()
+	next := m.Terms + copy(m.Noise(), a.Noise())
+	for i, x := range a.C[:a.Terms] {
+		switch term, kept := a.powers[i].renumbered(to); {
+		case !kept && i <= a.Params:
+			m.C[next], next = x, next+1
+		case !kept:
+			m.Err += math.Abs(x)
+		case x != 0:
+			m.place(x, term)
 		}
 	}
-	linear.Err = a.Err
-	m.Convert(linear, to)
+	m.Err += a.Err
+	m.Seal()
+}
+
+// renumbered returns the term in the parameters to[v], unless it has one that is dropped.
+func (e exponents) renumbered(to []int) (term exponents, kept bool) {
+	for v, target := range to {
+		if target >= 0 {
+			term[target] = e[v]
+		} else if e[v] > 0 {
+			return term, false
+		}
+	}
+	return term, true
 }
