@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/dreach-go/dreach/drh"
-	"github.com/dreach-go/dreach/internal/smtlib"
+	"github.com/dreach-go/dreach/internal/format/smtlib"
 	"github.com/dreach-go/dreach/solver"
 )
 

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/smt"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/models"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/smt"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/internal/format/source"
 )
 
 // A place is an offset into the texts of one reading, laid end to end.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/smt"
 )

@@ -9,13 +9,13 @@ import (
 	"slices"
 
 	"github.com/dreach-go/dreach/smt"
-	"github.com/dreach-go/dreach/solver/internal/certify"
+	"github.com/dreach-go/dreach/solver/internal/algebra/cdcl"
+	"github.com/dreach-go/dreach/solver/internal/algebra/dpll"
+	"github.com/dreach-go/dreach/solver/internal/evidence/certify"
+	"github.com/dreach-go/dreach/solver/internal/evidence/kernel"
+	"github.com/dreach-go/dreach/solver/internal/evidence/proof"
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/kernel"
-	"github.com/dreach-go/dreach/solver/internal/nra"
-	"github.com/dreach-go/dreach/solver/internal/plan"
-	"github.com/dreach-go/dreach/solver/internal/proof"
-	"github.com/dreach-go/dreach/solver/internal/sat"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -111,7 +111,7 @@ func (s *Solver) fillBooleans(w *work.Worker, formula *expr.Node, point []float6
 	if len(missing) == 0 {
 		return true
 	}
-	cubes := nra.NewCubes(w, g, nil)
+	cubes := dpll.NewCubes(w, g, nil)
 	cubes.Assert(g.Rewriter(func(n *expr.Node) *expr.Node {
 		switch {
 		case n.Op >= expr.Integral:
@@ -121,7 +121,7 @@ func (s *Solver) fillBooleans(w *work.Worker, formula *expr.Node, point []float6
 		}
 		return nil
 	})(formula))
-	if cubes.Next() != sat.Satisfiable {
+	if cubes.Next() != cdcl.Satisfiable {
 		return false
 	}
 	chosen := cubes.Point()

@@ -6,19 +6,19 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/dreach-go/dreach/solver/internal/cases"
-	"github.com/dreach-go/dreach/solver/internal/certify"
+	"github.com/dreach-go/dreach/solver/internal/evidence/certify"
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/find"
-	"github.com/dreach-go/dreach/solver/internal/plan"
-	"github.com/dreach-go/dreach/solver/internal/reach"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/cases"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/find"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
 // hybrid is what a solver keeps between checks of formulas with flows.
 type hybrid struct {
 	chain   *plan.Chain
-	refuter reach.Refuter
+	refuter enclose.Refuter
 }
 
 // A hybridCheck is the state that the searches of one check share.
@@ -68,7 +68,7 @@ func (c *hybridCheck) refute(w *work.Worker) {
 			w.SetShare(0.3)
 		}
 	}
-	err := c.hybrid.refuter.Refute(w, c.plan, reach.Listener{Log: c.log, Crowded: crowded, Suspect: func(exit *plan.Exit, choices []float64) {
+	err := c.hybrid.refuter.Refute(w, c.plan, enclose.Listener{Log: c.log, Crowded: crowded, Suspect: func(exit *plan.Exit, choices []float64) {
 		select {
 		case c.hints <- find.Hint{Exit: exit, Choices: choices}:
 		default:

@@ -5,7 +5,7 @@ import (
 
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/tape"
+	"github.com/dreach-go/dreach/solver/internal/numeric/tape"
 )
 
 // A Model gives each variable a value. One that occurs in no assertion is 0 or

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/dreach-go/dreach/smt"
-	"github.com/dreach-go/dreach/solver/internal/reach"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -17,9 +17,9 @@ func (s *Solver) Outline(ctx context.Context, vars []*smt.Term) (boxes [][][2]fl
 	if !s.stage() {
 		return nil, errors.New("the formula's flows are not a chain of steps")
 	}
-	var slices []reach.Slice
+	var slices []enclose.Slice
 	err = s.alone(ctx, func(w *work.Worker) (err error) {
-		slices, err = reach.Outline(w, s.hybrid.chain.Stages)
+		slices, err = enclose.Outline(w, s.hybrid.chain.Stages)
 		return err
 	})
 	for _, slice := range slices {

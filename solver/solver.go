@@ -17,9 +17,9 @@ import (
 	"slices"
 
 	"github.com/dreach-go/dreach/smt"
+	"github.com/dreach-go/dreach/solver/internal/algebra/dpll"
+	"github.com/dreach-go/dreach/solver/internal/evidence/proof"
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/nra"
-	"github.com/dreach-go/dreach/solver/internal/proof"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -137,7 +137,7 @@ func (s *Solver) check(ctx context.Context, near []float64) Result {
 		return s.checkHybrid(ctx, near)
 	}
 	board := &work.Board{Precision: s.options.Precision}
-	search := &nra.Search{Graph: s.graph, Formula: s.graph.And(s.assertions...), Board: board, Seed: s.options.Seed, Near: near, Log: s.log}
+	search := &dpll.Search{Graph: s.graph, Formula: s.graph.And(s.assertions...), Board: board, Seed: s.options.Seed, Near: near, Log: s.log}
 	return s.run(ctx, board, work.Search{Name: "arithmetic", Run: search.Run})
 }
 
@@ -184,7 +184,7 @@ func (s *Solver) run(ctx context.Context, board *work.Board, searches ...work.Se
 	case stopped != nil:
 		result.Reason = stopped
 	default:
-		result.Reason = nra.ErrStuck
+		result.Reason = dpll.ErrStuck
 	}
 	return result
 }

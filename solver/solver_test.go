@@ -12,7 +12,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/dreach-go/dreach/internal/smtlib"
+	"github.com/dreach-go/dreach/internal/format/smtlib"
 	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"

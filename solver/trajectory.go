@@ -5,7 +5,7 @@ import (
 
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/ode"
+	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
 )
 
 // Trajectory samples a solution of f densely enough for drawing. It works in floating

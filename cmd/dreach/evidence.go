@@ -14,9 +14,9 @@ import (
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/internal/format/smtlib"
+	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/internal/prose"
-	"github.com/dreach-go/dreach/internal/smtlib"
-	"github.com/dreach-go/dreach/internal/source"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )

@@ -19,7 +19,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/solver"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
-	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/solver"
 	"github.com/dreach-go/dreach/viz"
 )

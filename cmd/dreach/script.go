@@ -7,7 +7,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/dreach-go/dreach/internal/smtlib"
+	"github.com/dreach-go/dreach/internal/format/smtlib"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )

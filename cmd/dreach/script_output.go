@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dreach-go/dreach/internal/format/smtlib"
 	"github.com/dreach-go/dreach/internal/prose"
-	"github.com/dreach-go/dreach/internal/smtlib"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/dreach-go/dreach/drh"
-	"github.com/dreach-go/dreach/internal/source"
+	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/smt"
 )

@@ -1,0 +1,140 @@
+package smtlib
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dreach-go/dreach/internal/format/source"
+	"github.com/dreach-go/dreach/internal/terms"
+	"github.com/dreach-go/dreach/smt"
+)
+
+// dynamics is what the reader knows of differential equations.
+type dynamics struct {
+	flows     map[string]*smt.Flow
+	ends      map[endOf][][]*smt.Term // the end vectors that hold a variable
+	unchecked []invariant
+}
+
+// An endOf with no variable stands for all integrals of the flow.
+type endOf struct {
+	flow     *smt.Flow
+	variable *smt.Term
+}
+
+type invariant struct {
+	atom *smt.Term
+	file *source.File
+	at   int
+}
+
+// HasFlows reports whether the script has defined a differential equation so far.
+func (r *Reader) HasFlows() bool { return len(r.flows) > 0 }
+
+func (r *Reader) defineFlow() {
+	name := r.symbol()
+	var vars, rates []*smt.Term
+	for r.expect("("); !r.accept(")"); r.expect(")") {
+		r.expect("(")
+		for _, word := range []string{"=", "d/dt"} {
+			if t := r.next(); t.text != word {
+				unexpected(t, fmt.Sprintf("%q", word))
+			}
+		}
+		r.expect("[")
+		vars = append(vars, r.leaf(r.symbol()))
+		r.expect("]")
+		rates = append(rates, r.sorted(false))
+	}
+	flow := smt.NewFlow(vars, rates)
+	if err := smt.Integral(flow, smt.Ratio(0, 1), vars, vars).Err(); err != nil {
+		fail(name.at, err.Error())
+	}
+	if r.flows == nil {
+		r.flows, r.ends = map[string]*smt.Flow{}, map[endOf][][]*smt.Term{}
+	}
+	r.flows[name.text] = flow
+	if number, err := strconv.Atoi(strings.TrimPrefix(name.text, "flow_")); err == nil {
+		r.flows["flow_"+strconv.Itoa(number)] = flow // forall_t knows it only by that
+	}
+}
+
+func (r *Reader) vector() (vector []*smt.Term) {
+	for r.expect("["); !r.accept("]"); r.accept(",") {
+		vector = append(vector, r.sorted(false))
+	}
+	return vector
+}
+
+func span(from, to *smt.Term) *smt.Term {
+	if from.Op() == smt.OpConst && from.Value().Sign() == 0 {
+		return to
+	}
+	return smt.Sub(to, from)
+}
+
+// integral reads what follows "(=".
+func (r *Reader) integral() *smt.Term {
+	at, end := r.peek().at, r.vector()
+	r.expect("(")
+	if word := r.next(); word.text == "pintegral" {
+		r.compound(word)
+	} else if word.text != "integral" {
+		unexpected(word, `"integral"`)
+	}
+	duration, start, name := span(r.sorted(false), r.sorted(false)), r.vector(), r.symbol()
+	r.expect(")")
+	flow := r.flows[name.text]
+	if flow == nil {
+		fail(name.at, fmt.Sprintf("there is no flow %q%s", name.text, source.Suggest(name.text, maps.Keys(r.flows))))
+	}
+	atom := smt.Integral(flow, duration, start, end)
+	if atom.Err() != nil {
+		return atom
+	}
+	for _, v := range append(end, nil) {
+		r.ends[endOf{flow, v}] = append(r.ends[endOf{flow, v}], end)
+	}
+	for i, v := range end {
+		namesake := func(formal *smt.Term) bool { return strings.HasPrefix(v.Name(), formal.Name()+"_") }
+		if !namesake(flow.Vars()[i]) && slices.ContainsFunc(flow.Vars(), namesake) {
+			r.warn(r.file.Warning(at, fmt.Sprintf("vectors match by position, so %q stands for %q of %s", v.Name(), flow.Vars()[i].Name(), name.text)))
+			break
+		}
+	}
+	return atom
+}
+
+func (r *Reader) forallT(head token) *smt.Term {
+	number := r.next()
+	if number.kind != kindNumber {
+		unexpected(number, "the number of a flow")
+	}
+	flow := r.flows["flow_"+r.leaf(number).Value().RatString()] // generators write 1.000000
+	if flow == nil {
+		flow = smt.NewFlow(nil, nil) // which no integral has
+	}
+	times := r.vector()
+	if len(times) != 2 {
+		fail(number.at, "forall_t needs a range of time, such as [0 T]")
+	}
+	atom := smt.ForallT(flow, span(times[0], times[1]), r.sorted(true))
+	r.unchecked = append(r.unchecked, invariant{atom, r.file, head.at})
+	return atom
+}
+
+func (r *Reader) warnOfUnbound() {
+	for _, inv := range r.unchecked {
+		vars := terms.Variables(inv.atom.Args()[1])
+		holdsAll := func(end []*smt.Term) bool {
+			return !slices.ContainsFunc(vars, func(v *smt.Term) bool { return !slices.Contains(end, v) })
+		}
+		if !slices.ContainsFunc(r.ends[endOf{inv.atom.Flow(), append(vars, nil)[0]}], holdsAll) {
+			r.warn(inv.file.Warning(inv.at, "this forall_t binds to no integral, so it constrains nothing"))
+		}
+	}
+	r.unchecked = nil
+}
