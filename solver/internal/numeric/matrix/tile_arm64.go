@@ -1,0 +1,11 @@
+//go:build !purego
+
+package matrix
+
+const hasVectors = true
+
+// mulAddTile adds to the tile at c the product of tileRows rows at a with a panel of depth ≥ 1.
+// The strides count floats.
+//
+//go:noescape
+func mulAddTile(c *float64, cStride int, a *float64, aStride int, panel *[tileCols]float64, depth int)
