@@ -1,20 +1,65 @@
-package main
+package cli
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"time"
 
+	urfave "github.com/urfave/cli/v2"
+
 	"github.com/dreach-go/dreach/internal/format/smtlib"
+	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )
 
+// A solveCommand runs an SMT-LIB script.
+type solveCommand struct {
+	search  searchOptions
+	verdict verdictOptions
+	script  scriptOptions
+}
+
+func (cmd *solveCommand) options() []optionGroup {
+	return []optionGroup{&cmd.search, formOptions{}, &cmd.verdict, &cmd.script}
+}
+
+// scriptOptions say how a script is read and answered. Its set-option may change some.
+type scriptOptions struct {
+	showModel   bool
+	stdin       bool
+	standard    bool // answer as SMT-LIB says, not as dReal does
+	bareVerdict bool
+}
+
+func (*scriptOptions) flags() []urfave.Flag {
+	return []urfave.Flag{
+		toggle("model", "print the values of a script's witness, and every digit of a model's"),
+		toggle("in", ""),
+		toggle("smtlib2-compliant", ""),
+		toggle("no-precision-output", ""),
+	}
+}
+
+func (o *scriptOptions) read(c *urfave.Context) error {
+	o.showModel = c.Bool("model")
+	o.stdin = c.Bool("in")
+	o.standard = c.Bool("smtlib2-compliant")
+	o.bareVerdict = c.Bool("no-precision-output")
+	return nil
+}
+
 // A script is an SMT-LIB session.
 type script struct {
-	*session
+	*console
+	scriptOptions
+	search  searchOptions
+	verdict verdictOptions
+
+	file   inputFile // empty in a pipe
 	reader *smtlib.Reader
 	solver *solver.Solver
 	piped  bool
@@ -35,39 +80,49 @@ type scope struct {
 	named     []smtlib.Command // assertions
 }
 
-func (s *session) newScript(args []string) (*script, error) {
-	sc := &script{session: s, solver: solver.New(s.question.Solver), piped: s.stdin || len(args) == 1 && args[0] == "-"}
-	if sc.piped && s.proof != "" {
-		return nil, errors.New("--proof needs a file, since a proof names its script by a hash")
-	} else if sc.piped {
-		sc.reader = smtlib.NewStreamReader("stdin", os.Stdin, s.warn)
+func (cmd *solveCommand) newScript(con *console, args []string) (*script, error) {
+	sc := &script{
+		console: con, scriptOptions: cmd.script, search: cmd.search, verdict: cmd.verdict,
+		solver: solver.New(cmd.search.solver),
+		piped:  cmd.script.stdin || len(args) == 1 && args[0] == "-",
+	}
+	if sc.piped {
+		if cmd.verdict.proof != "" {
+			return nil, errors.New("--proof needs a file, since a proof names its script by a hash")
+		}
+		sc.reader = smtlib.NewStreamReader("stdin", con.in, con.warn)
 		return sc, nil
 	}
-	path, err := s.readInput(args)
-	if err == nil {
-		sc.reader, err = smtlib.NewReader(path, s.text, s.warn)
+	path, err := onlyFile(args)
+	if err != nil {
+		return nil, err
 	}
+	sc.file, err = readInput(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkOutputs([]inputFile{sc.file}, cmd.verdict.proof); err != nil {
+		return nil, err
+	}
+	sc.reader, err = smtlib.NewReader(path, sc.file.data, con.warn)
 	return sc, err
 }
 
-func (s *session) solve(ctx context.Context, args []string) (err error) {
-	sc, err := s.newScript(args)
+func (cmd *solveCommand) run(ctx context.Context, con *console, args []string) (err error) {
+	sc, err := cmd.newScript(con, args)
 	if err != nil {
 		return err
 	}
-	if s.visualize || s.csv+s.plot != "" {
-		s.warn("warning: only a .drh model can be drawn, not a script")
-	}
 	defer func() {
 		if sc.proved && (err != nil || !sc.lastWasUnsat) {
-			err = errors.Join(err, os.Remove(s.proof))
+			err = errors.Join(err, os.Remove(cmd.verdict.proof))
 		}
 	}()
-	for !errors.Is(context.Cause(ctx), errInterrupted) {
+	for !interrupted(ctx) {
 		command, err := sc.reader.Next()
 		if err != nil || command.Kind == smtlib.Exit {
 			if err == nil && sc.checks == 0 && !sc.piped {
-				s.warn("warning: the script has no (check-sat), so nothing was decided")
+				con.warn("warning: the script has no (check-sat), so nothing was decided")
 			}
 			return err
 		}
@@ -89,7 +144,7 @@ func (s *script) execute(ctx context.Context, c smtlib.Command) error {
 	case smtlib.Minimize, smtlib.Maximize:
 		if s.objective.Term != nil {
 			return errors.New("only one objective can be in force; add the terms up, or use push and pop")
-		} else if s.proof != "" {
+		} else if s.verdict.proof != "" {
 			return errors.New("--proof has no rule for a bound on an objective")
 		}
 		s.objective = c
@@ -122,7 +177,7 @@ func (s *script) setOption(key, value string) error {
 	switch key {
 	case ":precision":
 		delta, err := parsePrecision(value)
-		if err == nil && s.question.Solver.Precision == 0 {
+		if err == nil && s.search.solver.Precision == 0 {
 			s.solver.SetPrecision(delta)
 		}
 		return err
@@ -139,7 +194,7 @@ func (s *script) timed(ctx context.Context) (context.Context, context.CancelFunc
 	if s.piped {
 		s.began = time.Now()
 	}
-	return s.limit(ctx, s.began)
+	return s.search.limit(ctx, s.began)
 }
 
 func (s *script) checkSat(ctx context.Context) (err error) {
@@ -151,8 +206,8 @@ func (s *script) checkSat(ctx context.Context) (err error) {
 		result = s.solver.Minimize(ctx, s.objective.Term)
 	case s.objective.Kind == smtlib.Maximize:
 		result = s.solver.Maximize(ctx, s.objective.Term)
-	case s.proof != "":
-		err = s.saveProof(problem{SHA256: digest(s.text), Check: s.checks}, func(w io.Writer) solver.Verdict {
+	case s.verdict.proof != "":
+		err = saveProof(s.verdict.proof, problem{SHA256: digest(s.file.data), Check: s.checks}, func(w io.Writer) solver.Verdict {
 			result = s.solver.Prove(ctx, w)
 			return result.Verdict
 		})
@@ -167,11 +222,13 @@ func (s *script) checkSat(ctx context.Context) (err error) {
 	}
 	s.model, s.refuted = result.Model, result.Verdict == solver.Unsat
 	if s.lastWasUnsat = s.refuted; s.json {
-		s.printJSON(s.answer(result))
+		if err := report.Line(s.out, s.answer(result)); err != nil {
+			fmt.Fprintln(s.log, "dreach:", err)
+		}
 	} else {
 		s.print(result)
 	}
-	s.printStats(result.Stats)
+	s.verdict.printStats(s.console, result.Stats)
 	s.conclude(result.Verdict)
 	return nil
 }

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"bytes"
@@ -8,13 +8,11 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"reflect"
 
-	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/explore"
-	"github.com/dreach-go/dreach/internal/format/source"
+	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/solver"
 )
 
@@ -35,11 +33,6 @@ type sweepHeader struct {
 	Model      string  `json:"model"`
 }
 
-func (s *session) sweepHeader(path string) sweepHeader {
-	file, _ := source.Decode(path, s.text) // it has been parsed
-	return sweepHeader{sweepVersion, filepath.Base(path), s.problem(), s.over, s.resolution, s.precision(), s.question.Solver.Seed, s.shard, s.shards, file.Text}
-}
-
 func (h sweepHeader) sameMap(other sweepHeader) bool {
 	other.Name, other.Shard, other.Shards = h.Name, h.Shard, h.Shards
 	if len(h.Defines)+len(other.Defines) == 0 {
@@ -50,12 +43,13 @@ func (h sweepHeader) sameMap(other sweepHeader) bool {
 
 func (h sweepHeader) sweep(model *drh.Model) (*explore.Sweep, error) {
 	axes, opened, err := explore.Axes(model, h.Over, h.Resolution)
-	options := bmc.Options{MinDepth: h.Least, MaxDepth: h.Most, RangesAlways: h.RangesAlways, Path: h.Path, Solver: solver.Options{Precision: h.Precision, Seed: h.Seed}}
+	options := h.question()
+	options.Solver = solver.Options{Precision: h.Precision, Seed: h.Seed}
 	return &explore.Sweep{Model: opened, Options: options, Axes: axes}, err
 }
 
 // readJournal also returns the length of the whole lines. A kill may have torn the last.
-func readJournal(path string) (header sweepHeader, cells []cellJSON, whole int, err error) {
+func readJournal(path string) (header sweepHeader, cells []report.Cell, whole int, err error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return header, nil, 0, err
@@ -68,7 +62,7 @@ func readJournal(path string) (header sweepHeader, cells []cellJSON, whole int, 
 		return header, nil, 0, fmt.Errorf("%s has the format version %d, and needs a newer dreach", path, header.Sweep)
 	}
 	for decoder.More() {
-		cells = append(cells, cellJSON{})
+		cells = append(cells, report.Cell{})
 		if err := decoder.Decode(&cells[len(cells)-1]); err != nil {
 			return header, nil, 0, fmt.Errorf("%s:%d: %w", path, 1+len(cells), err)
 		}
@@ -76,13 +70,13 @@ func readJournal(path string) (header sweepHeader, cells []cellJSON, whole int, 
 	return header, cells, whole, nil
 }
 
-func learn(sweep *explore.Sweep, cells []cellJSON) (err error) {
+func learn(sweep *explore.Sweep, cells []report.Cell) (err error) {
 	for _, in := range cells {
 		c := explore.Cell{Box: in.Steps, Miss: in.Miss}
 		if in.Verdict == solver.Unsat.String() {
 			c.Verdict = solver.Unsat
 		} else if in.Witness != nil {
-			if c.Witness, err = in.Witness.trace(sweep.Model); err != nil {
+			if c.Witness, err = in.Witness.Trace(sweep.Model); err != nil {
 				return err
 			}
 			c.Verdict = solver.DeltaSat
@@ -116,4 +110,4 @@ func openJournal(path string, header sweepHeader, sweep *explore.Sweep) (journal
 	return journal{file}, err
 }
 
-func (j journal) add(c explore.Cell) error { return json.NewEncoder(j).Encode(newCellJSON(c)) }
+func (j journal) add(c explore.Cell) error { return report.Line(j, report.NewCell(c)) }

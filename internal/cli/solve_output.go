@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/dreach-go/dreach/internal/format/smtlib"
 	"github.com/dreach-go/dreach/internal/prose"
+	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )
@@ -25,8 +26,8 @@ func (s *script) value(t *smt.Term) string {
 	return strconv.FormatFloat(s.model.Real(t), 'g', -1, 64)
 }
 
-func (s *script) answer(result solver.Result) answer {
-	a := newAnswer(result.Verdict, result.Reason, result.Objective, s.solver.Precision(), s.began)
+func (s *script) answer(result solver.Result) report.Answer {
+	a := report.NewAnswer(result.Verdict, result.Reason, result.Objective, s.solver.Precision(), s.began)
 	if s.model != nil {
 		a.Miss, a.Model = &result.Miss, map[string]json.RawMessage{}
 		for _, v := range s.reader.Declared() {
@@ -39,7 +40,7 @@ func (s *script) answer(result solver.Result) answer {
 // print writes the verdict as dReal4 does, or as dReal3 does where only that could.
 // What the originals did not say goes to standard error, for the sake of their parsers.
 func (s *script) print(result solver.Result) {
-	asDReal3, verdict := s.name == "dReal" && s.reader.HasFlows(), result.Verdict.String()
+	asDReal3, verdict := s.legacy.program == "dReal" && s.reader.HasFlows(), result.Verdict.String()
 	if result.Verdict == solver.DeltaSat && !s.standard && !s.bareVerdict {
 		if verdict = fmt.Sprintf("delta-sat with delta = %.6g", s.solver.Precision()); asDReal3 {
 			verdict = fmt.Sprintf("delta-sat with delta = %.17f", s.solver.Precision())
@@ -118,7 +119,7 @@ func (s *script) exactValue(t *smt.Term) string {
 	x := s.model.Real(t)
 	if t.Sort() == smt.Bool {
 		return s.value(t)
-	} else if finite(x) == nil {
+	} else if math.IsInf(x, 0) || math.IsNaN(x) {
 		return "undefined"
 	}
 	size := new(big.Rat).SetFloat64(math.Abs(x))

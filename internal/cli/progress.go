@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"fmt"
@@ -18,9 +18,9 @@ type statusLine struct {
 	done  chan struct{}
 }
 
-func (s *session) showProgress(text string) *statusLine {
+func (con *console) showProgress(text string) *statusLine {
 	l := &statusLine{text: text, done: make(chan struct{})}
-	if !s.quiet && term.IsTerminal(int(os.Stderr.Fd())) {
+	if !con.quiet && term.IsTerminal(int(os.Stderr.Fd())) {
 		go l.tick(time.Now())
 	}
 	return l

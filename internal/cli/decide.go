@@ -1,0 +1,30 @@
+package cli
+
+import (
+	"context"
+)
+
+// A decideCommand runs when no command is named. It tells a script from a model by the
+// name of its file, and so takes the flags of both.
+type decideCommand struct {
+	reach  reachCommand
+	script scriptOptions
+}
+
+func (cmd *decideCommand) options() []optionGroup { return append(cmd.reach.options(), &cmd.script) }
+
+func (cmd *decideCommand) run(ctx context.Context, con *console, args []string) error {
+	if !cmd.script.stdin && con.legacy.program != "dReal" && (len(args) != 1 || !isScript(args[0])) {
+		cmd.reach.everyDigit = cmd.script.showModel
+		return cmd.reach.run(ctx, con, args)
+	}
+	if cmd.reach.pictures.wanted() {
+		con.warn("warning: only a .drh model can be drawn, not a script")
+	}
+	solve := solveCommand{search: cmd.reach.search, verdict: cmd.reach.verdict, script: cmd.script}
+	return solve.run(ctx, con, args)
+}
+
+func isScript(path string) bool {
+	return path == "-" || extension(path) == "smt2" || extension(path) == "smt"
+}

@@ -1,0 +1,36 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+
+	"github.com/dreach-go/dreach/solver"
+)
+
+const proofVersion = 1
+
+// A proofHeader is the first line of a proof.
+type proofHeader struct {
+	Proof int `json:"dreach_proof"`
+	problem
+}
+
+var errNoProof = errors.New("the verdict is not unsat")
+
+// saveProof keeps what prove writes only if that reports unsat.
+func saveProof(path string, p problem, prove func(io.Writer) solver.Verdict) error {
+	err := writeFile(path, func(w io.Writer) error {
+		if err := json.NewEncoder(w).Encode(proofHeader{proofVersion, p}); err != nil {
+			return err
+		}
+		if prove(w) != solver.Unsat {
+			return errNoProof
+		}
+		return nil
+	})
+	if errors.Is(err, errNoProof) {
+		return nil
+	}
+	return err
+}

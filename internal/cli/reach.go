@@ -1,0 +1,178 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	urfave "github.com/urfave/cli/v2"
+
+	"github.com/dreach-go/dreach/bmc"
+	"github.com/dreach-go/dreach/internal/report"
+	"github.com/dreach-go/dreach/solver"
+	"github.com/dreach-go/dreach/viz"
+)
+
+// A reachCommand decides whether a model can reach its goal.
+type reachCommand struct {
+	questionOptions
+	objective  objectiveOptions
+	verdict    verdictOptions
+	pictures   pictureOptions
+	everyDigit bool // of the witness is printed
+}
+
+func (cmd *reachCommand) options() []optionGroup {
+	return append(cmd.groups(), &cmd.objective, formOptions{}, &cmd.verdict, &cmd.pictures)
+}
+
+// objectiveOptions ask for the best run, not for any. At most one is given.
+type objectiveOptions struct{ minimize, maximize string }
+
+func (*objectiveOptions) flags() []urfave.Flag {
+	return []urfave.Flag{
+		valued("minimize", "find the least value of `EXPR` in a goal state"),
+		valued("maximize", "find the greatest value of `EXPR` in a goal state"),
+	}
+}
+
+func (o *objectiveOptions) read(c *urfave.Context) error {
+	o.minimize = c.String("minimize")
+	o.maximize = c.String("maximize")
+	if o.minimize != "" && o.maximize != "" {
+		return errors.New("give either --minimize or --maximize, not both")
+	}
+	return nil
+}
+
+func (o *objectiveOptions) expression() string { return o.minimize + o.maximize }
+
+// conflict returns an error for flags of different groups that exclude each other.
+func (cmd *reachCommand) conflict() error {
+	optimizes := cmd.objective.expression() != ""
+	switch {
+	case cmd.runs.forever && optimizes:
+		return errNeedsDepth
+	case cmd.verdict.proof != "" && (cmd.runs.forever || optimizes):
+		return errors.New("--proof has no rule for induction or for a bound on an objective; " +
+			"give a number of jumps and a goal")
+	}
+	return nil
+}
+
+func (cmd *reachCommand) run(ctx context.Context, con *console, args []string) error {
+	if err := cmd.conflict(); err != nil {
+		return err
+	}
+	ctx, cancel := cmd.search.limit(ctx, con.began)
+	defer cancel()
+	model, err := cmd.model.load(ctx, con, args)
+	if err != nil {
+		return err
+	}
+	question := cmd.question()
+	page, err := cmd.pictures.newPage(model, question, cmd.verdict.proof)
+	if err != nil {
+		return err
+	}
+	page.Minimized = cmd.objective.minimize
+	page.Maximized = cmd.objective.maximize
+
+	answer := cmd.newReport(con, model, question)
+	answer.Begin()
+	status := con.showProgress(fmt.Sprint("depth ", question.MinDepth))
+	watched := question
+	watched.Progress = func(d bmc.Depth) {
+		status.update(fmt.Sprint("depth ", d.Jumps+1), func() { answer.Depth(d) })
+	}
+	result, err := cmd.ask(ctx, model, watched)
+	status.stop()
+	if err != nil {
+		return err
+	}
+	answer.End(result)
+
+	if result.Verdict == solver.Unsat && !con.quiet {
+		if con.verbose {
+			for _, line := range bmc.Explain(ctx, model.Model, question) {
+				fmt.Fprintln(con.log, line)
+			}
+		}
+		page.Warnings = bmc.Warnings(ctx, model.Model, question)
+		for _, warning := range page.Warnings {
+			con.warn(model.path() + ": warning: " + warning)
+		}
+	}
+	cmd.verdict.printStats(con, result.Stats)
+	con.conclude(result.Verdict)
+	page.Result = result
+	if result.Verdict == solver.Unsat && (cmd.pictures.visualize || cmd.pictures.plot != "") {
+		addOutline(ctx, con, page)
+	}
+	return cmd.pictures.draw(con, page)
+}
+
+func (cmd *reachCommand) newReport(con *console, model *loadedModel, question bmc.Options) report.Report {
+	switch {
+	case con.json:
+		return report.JSON{Out: con.out, Log: con.log, Question: question, Began: con.began}
+	case con.legacy.program == "dReach":
+		return report.DReach{
+			Out: con.out, Model: model.Model, Question: question, Stem: stem(model.path()),
+			SolverFlags: con.legacy.afterModel, Disjunctive: con.legacy.disjunctive, Terse: con.verdictInExitCode,
+		}
+	}
+	return report.Text{
+		Out: con.out, Question: question, Minimized: cmd.objective.minimize, Maximized: cmd.objective.maximize,
+		Quiet: con.quiet, EveryDigit: cmd.everyDigit,
+	}
+}
+
+func (cmd *reachCommand) ask(ctx context.Context, model *loadedModel, question bmc.Options) (bmc.Result, error) {
+	switch {
+	case cmd.runs.forever:
+		return bmc.CheckForever(ctx, model.Model, question)
+	case cmd.verdict.proof != "":
+		var result bmc.Result
+		var err error
+		failure := saveProof(cmd.verdict.proof, newProblem(model, question), func(w io.Writer) solver.Verdict {
+			result, err = bmc.Prove(ctx, model.Model, question, w)
+			return result.Verdict
+		})
+		return result, errors.Join(err, failure)
+	case cmd.objective.expression() == "":
+		return bmc.Check(ctx, model.Model, question)
+	}
+	objective, err := model.Expression(cmd.objective.expression())
+	if err != nil {
+		return bmc.Result{}, err
+	}
+	if cmd.objective.maximize != "" {
+		return bmc.Maximize(ctx, model.Model, objective, question)
+	}
+	return bmc.Minimize(ctx, model.Model, objective, question)
+}
+
+// Enclosures for a picture cannot stop where the goal is out of reach, so they may cost far
+// more than the proof. They get this long, and this many times as long as the proof took.
+const (
+	outlineTime   = 20 * time.Second
+	outlineFactor = 5
+)
+
+// addOutline adds the enclosures to a page that shows unsat.
+func addOutline(ctx context.Context, con *console, page *viz.Page) {
+	ctx, cancel := context.WithTimeout(ctx, outlineTime+outlineFactor*time.Since(con.began))
+	defer cancel()
+	question := page.Options
+	question.MaxDepth = page.Result.Depths[len(page.Result.Depths)-1].Jumps
+	status := con.showProgress("drawing")
+	outline, err := bmc.Enclose(ctx, page.Model, question)
+	status.stop()
+	if err != nil {
+		con.warn(fmt.Sprintf("warning: the enclosures are not drawn: %v", err))
+	}
+	page.Outline = outline
+}

@@ -1,0 +1,117 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"github.com/dreach-go/dreach/bmc"
+	"github.com/dreach-go/dreach/solver"
+)
+
+// AnswerVersion changes only if an old answer could no longer be read as it is.
+const AnswerVersion = 1
+
+// An Answer is the JSON for one model, or one check-sat.
+type Answer struct {
+	Verdict   string                     `json:"verdict"`
+	Reason    string                     `json:"reason,omitempty"`
+	Precision float64                    `json:"precision"`
+	Depth     *int                       `json:"depth,omitempty"`
+	Forever   bool                       `json:"all_depths,omitempty"`
+	Seconds   float64                    `json:"seconds"`
+	Miss      *float64                   `json:"miss,omitempty"`
+	Objective *objectiveJSON             `json:"objective,omitempty"`
+	Depths    []depthJSON                `json:"depths,omitempty"`
+	Witness   *Witness                   `json:"witness,omitempty"`
+	Model     map[string]json.RawMessage `json:"model,omitzero"`
+	Version   int                        `json:"version"`
+}
+
+// An infinite bound is null.
+type objectiveJSON struct {
+	Value *float64 `json:"value"`
+	Bound *float64 `json:"bound"`
+}
+
+type depthJSON struct {
+	Depth   int    `json:"depth"`
+	Verdict string `json:"verdict"`
+}
+
+// NewAnswer returns what the answers for models and scripts share.
+func NewAnswer(verdict solver.Verdict, reason error, objective *solver.Objective, precision float64, since time.Time) Answer {
+	a := Answer{Verdict: verdict.String(), Precision: precision, Seconds: time.Since(since).Round(time.Microsecond).Seconds(), Version: AnswerVersion}
+	if reason != nil {
+		a.Reason = reason.Error()
+	}
+	if objective != nil {
+		a.Objective = &objectiveJSON{finite(objective.Value), finite(objective.Bound)}
+	}
+	return a
+}
+
+// Line writes one of this package's JSON objects on a line of its own.
+func Line[T Answer | Simulation | Map | Cell](w io.Writer, object T) error {
+	return json.NewEncoder(w).Encode(object)
+}
+
+// JSON prints one object, at the end.
+type JSON struct {
+	Out, Log io.Writer
+	Question bmc.Options
+	Began    time.Time
+}
+
+// Begin implements [Report].
+func (JSON) Begin() {}
+
+// Depth implements [Report].
+func (JSON) Depth(bmc.Depth) {}
+
+// End implements [Report].
+func (r JSON) End(result bmc.Result) {
+	a := NewAnswer(result.Verdict, result.Reason, result.Objective, precision(r.Question), r.Began)
+	a.Forever = result.Forever
+	for _, d := range result.Depths {
+		a.Depths = append(a.Depths, depthJSON{d.Jumps, d.Verdict.String()})
+		a.Depth = &d.Jumps
+	}
+	if result.Witness != nil {
+		a.Witness = NewWitness(result.Witness)
+		a.Miss = &result.Miss
+		a.Depth = new(len(result.Witness.Steps) - 1)
+	}
+	if err := Line(r.Out, a); err != nil {
+		fmt.Fprintln(r.Log, "dreach:", err)
+	}
+}
+
+func finite(x float64) *float64 {
+	if math.IsInf(x, 0) || math.IsNaN(x) {
+		return nil
+	}
+	return &x
+}
+
+// A Simulation is the JSON for some sample runs.
+type Simulation struct {
+	Runs    []sampleJSON `json:"runs"`
+	Version int          `json:"version"`
+}
+
+type sampleJSON struct {
+	Witness
+	Ending string `json:"ending"`
+}
+
+// NewSimulation returns the JSON for the samples.
+func NewSimulation(samples []bmc.Sample) Simulation {
+	out := Simulation{Runs: []sampleJSON{}, Version: AnswerVersion}
+	for _, sample := range samples {
+		out.Runs = append(out.Runs, sampleJSON{*NewWitness(&sample.Trace), sample.Ending})
+	}
+	return out
+}
