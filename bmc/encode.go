@@ -1,72 +1,82 @@
 package bmc
 
 import (
-	"fmt"
+	"io"
 	"math/big"
 	"slices"
 
 	"github.com/dreach-go/dreach/drh"
-	"github.com/dreach-go/dreach/internal/terms"
+	"github.com/dreach-go/dreach/internal/format/smtlib"
 	"github.com/dreach-go/dreach/smt"
+	"github.com/dreach-go/dreach/solver"
 )
+
+// Encode writes the formula for exactly MaxDepth jumps as an SMT-LIB script.
+func Encode(w io.Writer, model *drh.Model, options Options) error {
+	options.AnyDepth = false
+	if err := options.check(model); err != nil {
+		return err
+	}
+	e := newEncoder(model, options)
+	return smtlib.Print(w, solver.New(options.Solver).Precision(), e.flows, e.formula(options.MaxDepth))
+}
 
 // An encoder unrolls a model. Each part of the formula speaks of one step and the
 // next, whatever the depth, so a solver can keep all but the goal.
 type encoder struct {
-	model   *drh.Model
+	asked   *drh.Model // as the caller gave it
+	model   *drh.Model // the same, with a clock as its last variable if the time limit needs one
 	options Options
 	network bool
+	clock   *clock        // nil without a time limit
 	codes   [][]*smt.Term // by component and mode: the value of the mode variable
 	flows   []*smt.Flow   // one per mode, or one for a whole network
-	setters [][]int       // by variable: the components whose jumps may set it
+	sharing sharing       // of a network
 	starts  [][]int       // by component: the modes of the first flow, unless they are the initial ones
 	steps   []*step
 }
 
-// A step holds the variables of one flow.
-type step struct {
-	start, end []*smt.Term
-	duration   *smt.Term
-	modes      []*smt.Term          // by component
-	possible   [][]int              // by component: the modes that paths reach here
-	labels     map[string]*smt.Term // of the jump that follows
-
-	atStart, atEnd func(*smt.Term) *smt.Term // rename the model's variables
-}
-
 func newEncoder(model *drh.Model, options Options) *encoder {
-	e := &encoder{model: model, options: options, network: model.Components[0].Name != ""}
+	e := &encoder{asked: model, model: model, options: options, network: isNetwork(model)}
+	if options.TimeLimit != nil {
+		e.model, e.clock = timed(model, options.TimeLimit)
+	}
 	for _, c := range model.Components {
-		codes := make([]*smt.Term, len(c.Modes))
-		for m := range c.Modes {
-			codes[m] = smt.Ratio(int64(m+1), 1)
-		}
-		if !slices.ContainsFunc(c.Modes, func(m drh.Mode) bool { return !isSmallNumeral(m.Name) }) {
-			for m, mode := range c.Modes {
-				number, _ := new(big.Rat).SetString(mode.Name)
-				codes[m] = smt.Const(number)
-			}
-		}
-		e.codes = append(e.codes, codes)
+		e.codes = append(e.codes, modeCodes(c.Modes))
 	}
 	if e.network {
-		e.flows, e.setters = []*smt.Flow{e.networkFlow()}, setters(model)
+		e.flows = []*smt.Flow{e.networkFlow()}
+		e.sharing = newSharing(e.model)
 		return e
 	}
-	for _, mode := range model.Components[0].Modes {
-		rates := make([]*smt.Term, len(model.Variables))
-		for i := range rates {
-			if rates[i] = mode.Rates[i]; rates[i] == nil {
-				rates[i] = smt.Ratio(0, 1)
-			}
+	formals, zero := e.formals(), smt.Ratio(0, 1)
+	for _, mode := range e.model.Components[0].Modes {
+		rates := slices.Repeat([]*smt.Term{zero}, len(formals))
+		for v, rate := range mode.Rates {
+			rates[v] = rate
 		}
-		e.flows = append(e.flows, smt.NewFlow(e.formals(), rates))
+		e.flows = append(e.flows, smt.NewFlow(formals, rates))
 	}
 	return e
 }
 
+// modeCodes numbers the modes from 1, unless their names are numbers already.
+func modeCodes(modes []drh.Mode) []*smt.Term {
+	hasWords := slices.ContainsFunc(modes, func(m drh.Mode) bool { return !isSmallNumeral(m.Name) })
+	codes := make([]*smt.Term, len(modes))
+	for m, mode := range modes {
+		code := big.NewRat(int64(m+1), 1)
+		if !hasWords {
+			code.SetString(mode.Name)
+		}
+		codes[m] = smt.Const(code)
+	}
+	return codes
+}
+
 func isSmallNumeral(name string) bool {
-	return len(name) < 10 && !slices.ContainsFunc([]byte(name), func(c byte) bool { return c < '0' || c > '9' })
+	const mostDigits = 9 // a float tells such numbers apart with room for δ
+	return len(name) <= mostDigits && !slices.ContainsFunc([]byte(name), func(c byte) bool { return c < '0' || c > '9' })
 }
 
 func (e *encoder) formals() []*smt.Term {
@@ -77,73 +87,35 @@ func (e *encoder) formals() []*smt.Term {
 	return vars
 }
 
-func (e *encoder) step(i int) *step {
-	for n := len(e.steps); n <= i; n++ {
-		s := &step{duration: smt.Var(fmt.Sprint("time_", n), smt.Real), labels: map[string]*smt.Term{}}
-		for _, v := range e.model.Variables {
-			s.start = append(s.start, smt.Var(fmt.Sprintf("%s_%d_0", v.Now.Name(), n), smt.Real))
-			s.end = append(s.end, smt.Var(fmt.Sprintf("%s_%d_t", v.Now.Name(), n), smt.Real))
-		}
-		for c, component := range e.model.Components {
-			name := fmt.Sprint("mode_", n)
-			if e.network {
-				name = fmt.Sprintf("mode_%s_%d", component.Name, n)
-			}
-			s.modes, s.possible = append(s.modes, smt.Var(name, smt.Real)), append(s.possible, e.possibleModes(c, n))
-		}
-		s.atStart, s.atEnd = e.renaming(s.start, nil), e.renaming(s.end, nil)
-		e.steps = append(e.steps, s)
-	}
-	return e.steps[i]
-}
-
-func (e *encoder) renaming(now, next []*smt.Term) func(*smt.Term) *smt.Term {
-	values := map[*smt.Term]*smt.Term{}
-	for i, v := range e.model.Variables {
-		if values[v.Now] = now[i]; next != nil {
-			values[v.Next] = next[i]
-		}
-	}
-	return terms.Substitution(values)
-}
-
-func (e *encoder) possibleModes(c, depth int) []int {
-	component := e.model.Components[c]
-	modes := []int{component.Start}
-	if e.starts != nil {
-		modes = slices.Clone(e.starts[c])
-	}
-	if depth > 0 {
-		before := e.steps[depth-1].possible[c]
-		if modes = nil; e.network { // a component may stay
-			modes = slices.Clone(before)
-		}
-		for _, m := range before {
-			for _, j := range component.Modes[m].Jumps {
-				modes = append(modes, j.Target)
-			}
-		}
-	}
-	if path := e.options.Path; path != nil {
-		modes = slices.DeleteFunc(modes, func(m int) bool { return depth >= len(path) || component.Modes[m].Name != path[depth] })
-	}
-	slices.Sort(modes)
-	return slices.Compact(modes)
-}
-
-func (s *step) allows(c, mode int) bool {
-	_, found := slices.BinarySearch(s.possible[c], mode)
-	return found
-}
-
 func (e *encoder) inMode(s *step, c, mode int) *smt.Term { return smt.Eq(s.modes[c], e.codes[c][mode]) }
 
-func within(x *smt.Term, r drh.Range) *smt.Term { return smt.And(smt.Le(r.Lo, x), smt.Le(x, r.Hi)) }
+// inModes says that each component is in its mode during flow i.
+func (e *encoder) inModes(i int, modes []int) *smt.Term {
+	parts := make([]*smt.Term, len(modes))
+	for c, m := range modes {
+		parts[c] = e.inMode(e.step(i), c, m)
+	}
+	return smt.And(parts...)
+}
+
+// within says that x is in a range. A side that is nil is open.
+func within(x *smt.Term, r drh.Range) *smt.Term {
+	var bounds []*smt.Term
+	if r.Lo != nil {
+		bounds = append(bounds, smt.Le(r.Lo, x))
+	}
+	if r.Hi != nil {
+		bounds = append(bounds, smt.Le(x, r.Hi))
+	}
+	return smt.And(bounds...)
+}
 
 func (e *encoder) inRanges(state []*smt.Term) *smt.Term {
-	bounds := make([]*smt.Term, len(state))
+	bounds := make([]*smt.Term, 0, len(state))
 	for i, v := range e.model.Variables {
-		bounds[i] = within(state[i], v.Range)
+		if v.Range != (drh.Range{}) {
+			bounds = append(bounds, within(state[i], v.Range))
+		}
 	}
 	return smt.And(bounds...)
 }
@@ -162,6 +134,7 @@ func (e *encoder) flow(i int) *smt.Term {
 	return smt.And(e.motion(i, e.options.RangesAlways), e.inRanges(e.step(i).end))
 }
 
+// motion returns flow i with its invariants, and with the ranges throughout or not at all.
 func (e *encoder) motion(i int, keepRanges bool) *smt.Term {
 	s := e.step(i)
 	along := func(flow *smt.Flow, start, end []*smt.Term) []*smt.Term {
@@ -173,7 +146,7 @@ func (e *encoder) motion(i int, keepRanges bool) *smt.Term {
 	}
 	if e.network {
 		parts := along(e.flows[0], slices.Concat(s.start, s.modes), slices.Concat(s.end, s.modes))
-		return smt.And(append(append(parts, e.networkInvariants(s)...), within(s.duration, e.model.Time))...)
+		return smt.And(slices.Concat(parts, e.networkInvariants(s), e.timing(s))...)
 	}
 	var choices []*smt.Term
 	for _, m := range s.possible[0] {
@@ -183,13 +156,38 @@ func (e *encoder) motion(i int, keepRanges bool) *smt.Term {
 		}
 		choices = append(choices, smt.And(parts...))
 	}
-	return smt.And(smt.Or(choices...), within(s.duration, e.model.Time))
+	return smt.And(append([]*smt.Term{smt.Or(choices...)}, e.timing(s)...)...)
+}
+
+// timing returns the bounds on how long a flow lasts.
+func (e *encoder) timing(s *step) []*smt.Term {
+	bounds := []*smt.Term{within(s.duration, e.model.Time)}
+	if e.clock == nil {
+		return bounds
+	}
+	// The bound on the duration follows from that on the clock, but the search for runs draws from it.
+	return append(bounds,
+		smt.Le(s.end[e.clock.variable], e.clock.deadline),
+		smt.Le(s.duration, smt.Const(e.options.TimeLimit)))
+}
+
+// mayEnter says that the invariants hold at the start of flow i.
+func (e *encoder) mayEnter(i int) *smt.Term {
+	s := e.step(i)
+	var parts []*smt.Term
+	for c, component := range e.model.Components {
+		for _, m := range s.possible[c] {
+			parts = append(parts, smt.Or(smt.Not(e.inMode(s, c, m)), s.atStart(component.Modes[m].Invariant)))
+		}
+	}
+	return smt.And(parts...)
 }
 
 // jump returns the jump after flow i, with the ranges at its end.
 func (e *encoder) jump(i int) *smt.Term {
 	s, next := e.step(i), e.step(i+1)
-	across, kept := e.renaming(s.end, next.start), make([]*smt.Term, len(s.end))
+	across := e.renaming(s.end, next.start)
+	kept := make([]*smt.Term, len(s.end))
 	for v := range kept {
 		kept[v] = smt.Eq(next.start[v], s.end[v])
 	}
@@ -200,19 +198,22 @@ func (e *encoder) jump(i int) *smt.Term {
 	for _, m := range s.possible[0] {
 		from := e.inMode(s, 0, m)
 		for _, j := range e.model.Components[0].Modes[m].Jumps {
-			if !next.allows(0, j.Target) {
-				continue
+			if next.allows(0, j.Target) {
+				parts := []*smt.Term{from, e.inMode(next, 0, j.Target), across(j.Guard), across(j.Reset)}
+				choices = append(choices, smt.And(append(parts, without(kept, j.Sets)...)...))
 			}
-			parts := []*smt.Term{from, e.inMode(next, 0, j.Target), across(j.Guard), across(j.Reset)}
-			for v := range kept {
-				if !slices.Contains(j.Sets, v) {
-					parts = append(parts, kept[v])
-				}
-			}
-			choices = append(choices, smt.And(parts...))
 		}
 	}
 	return smt.And(smt.Or(choices...), e.inRanges(next.start))
+}
+
+// without returns the terms that are not at the indices.
+func without(all []*smt.Term, indices []int) []*smt.Term {
+	rest := slices.Clone(all)
+	for _, i := range indices {
+		rest[i] = nil
+	}
+	return slices.DeleteFunc(rest, func(t *smt.Term) bool { return t == nil })
 }
 
 // goal returns the goal at the end of flow i. It has no operands if no path of
@@ -221,10 +222,12 @@ func (e *encoder) goal(i int) *smt.Term {
 	s := e.step(i)
 	var choices []*smt.Term
 	for _, g := range e.model.Goals {
-		parts, possible := []*smt.Term{s.atEnd(g.Formula)}, true
+		parts := []*smt.Term{s.atEnd(g.Formula)}
+		possible := e.hasPath(i)
 		for c := range e.model.Components {
 			if m, named := g.Modes[c]; named {
-				parts, possible = append(parts, e.inMode(s, c, m)), possible && s.allows(c, m)
+				parts = append(parts, e.inMode(s, c, m))
+				possible = possible && s.allows(c, m)
 			}
 		}
 		if possible {

@@ -19,7 +19,8 @@ func Prove(ctx context.Context, model *drh.Model, options Options, out io.Writer
 	if err := options.check(model); err != nil {
 		return Result{}, err
 	}
-	s, u := &sweep{options: options}, unroll(model, options)
+	s := newSweep(model, options)
+	u := s.unrolling
 	for depth := options.MinDepth; depth <= options.MaxDepth && s.result.Witness == nil && ctx.Err() == nil; depth++ {
 		s.record(u, depth, u.reach(ctx, depth, func(ctx context.Context) solver.Result { return u.solver.Prove(ctx, out) }))
 	}
@@ -52,7 +53,7 @@ func Certify(ctx context.Context, trace *Trace, options Options) (miss float64, 
 	if err := s.Assert(smt.And(e.formula(options.MaxDepth)...)); err != nil {
 		return 0, err
 	}
-	for i, step := range trace.Steps {
+	for i, step := range e.clocked(trace.Steps) {
 		vars := e.steps[i]
 		if len(step.Start) != len(vars.start) || len(step.End) != len(vars.end) || len(step.Modes) != len(vars.modes) {
 			return 0, errors.New("the trace does not fit its model")

@@ -1,216 +1,174 @@
 package bmc
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"math"
-	"slices"
+	"runtime/metrics"
 
-	"github.com/dreach-go/dreach/drh"
-	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )
 
-// CheckForever asks about every depth from MinDepth on; MaxDepth is ignored. It deepens
-// until it has a witness or the context ends, and in between tries to show that no deeper
-// run can reach the goal either. Only then is the verdict Unsat.
-func CheckForever(ctx context.Context, model *drh.Model, options Options) (Result, error) {
-	var total Result
-	first, batch := options.MinDepth, options
-	for size := 4; batch.MinDepth <= MaxDepth; size *= 2 {
-		batch.MaxDepth = min(batch.MinDepth+size-1, MaxDepth)
-		result, err := Check(ctx, model, batch)
-		result.Stats.Add(total.Stats)
-		result.Depths, result.Forever = append(total.Depths, result.Depths...), true
-		if total = result; err != nil || result.Verdict != solver.Unsat {
-			return total, err
+// A Closure says why no run with Depth jumps or more reaches the goal.
+type Closure struct {
+	Depth int
+
+	// Invariant keeps all those runs from the goal. If it is nil, there are no such runs.
+	Invariant *Invariant
+}
+
+const (
+	// firstBatch depths are decided before the first try at a closure, since most witnesses are
+	// shallow. Each later batch doubles the depth, which keeps the tries a fixed share of the work.
+	firstBatch = 4
+
+	// effortPerDepth is the work, in seconds, that a question about a closure gets for each depth
+	// that has been decided.
+	effortPerDepth = 1.0 / 8
+
+	// mostMemory is how far the live heap may grow before deepening stops. The collector's slack
+	// makes the process up to three times as large.
+	mostMemory = 256 << 20
+
+	// memoryStride is how many depths are decided between two looks at the memory.
+	memoryStride = 64
+
+	// depthsPerEffort turns [Options.Effort] into a bound on the depth, which unlike one on memory is
+	// the same on every machine. A simple depth takes about this share of a second.
+	depthsPerEffort = 4096
+
+	// nearHorizon is the depth up to which deepening is sure to be cheaper than an invariant.
+	nearHorizon = 2048
+)
+
+var (
+	errTooDeep  = errors.New("deeper runs might reach the goal, but the search met its limit on jumps")
+	errTooLarge = errors.New("deeper runs might reach the goal, but the search met its limit on memory")
+)
+
+// A deepening is a sweep with no last depth.
+type deepening struct {
+	*sweep
+	heapAtStart uint64
+
+	// horizon is the depth by which the runs are expected to have used up the time limit, or 0.
+	horizon float64
+
+	inventor inventor
+}
+
+func newDeepening(s *sweep) *deepening { return &deepening{sweep: s, heapAtStart: liveHeap()} }
+
+func (s *sweep) deepen(ctx context.Context) Result {
+	d := newDeepening(s)
+	for size := firstBatch; !s.isOver(ctx) && s.result.Closure == nil; size *= 2 {
+		d.batch(ctx, size)
+		if s.isOver(ctx) || s.result.Closure != nil {
+			break
 		}
-		batch.MinDepth = batch.MaxDepth + 1
-		in := &induction{ctx: ctx, model: model, options: options, stats: &total.Stats, effort: float64(size) / 8}
-		if in.diesOut(batch.MinDepth) || in.holdsFrom(first) {
-			return total, nil
-		}
-		first = batch.MinDepth
-	}
-	total.Verdict, total.Reason = solver.Unknown, errors.New("no depth up to the limit reaches the goal, but deeper ones might")
-	return total, nil
-}
-
-// An induction looks for boxes, one for each combination of modes, that hold the state at
-// the start of every flow from some depth on, and from which no flow reaches the goal.
-// However they were guessed, three answers of Unsat make that a proof.
-type induction struct {
-	ctx     context.Context
-	model   *drh.Model
-	options Options
-	stats   *solver.Stats
-	effort  float64 // for each question
-
-	hulls []*hull
-	fixed map[int]*[2]float64 // the range of each variable that never changes
-}
-
-type hull struct {
-	modes []int
-	ends  [][2]float64 // by variable: its least and greatest value
-	moved [][2]int     // how often each has been pushed out
-}
-
-func (in *induction) ask(u *unrolling, depth int, decide func(context.Context) solver.Result, formulas ...*smt.Term) solver.Result {
-	u.solver.SetEffort(in.effort)
-	answer := u.ask(in.ctx, depth, decide, formulas...)
-	in.stats.Add(answer.Stats)
-	return answer
-}
-
-func (in *induction) diesOut(depth int) bool {
-	u := unroll(in.model, in.options)
-	return in.ask(u, depth, u.solver.Check).Verdict == solver.Unsat
-}
-
-func (in *induction) holdsFrom(depth int) bool {
-	base := unroll(in.model, in.options)
-	in.fixed = map[int]*[2]float64{}
-	for v := range in.model.Variables {
-		if neverChanges(in.model, v) {
-			least, _ := in.extreme(base, depth, nil, v, 0)
-			most, _ := in.extreme(base, depth, nil, v, 1)
-			in.fixed[v] = &[2]float64{least, most}
+		d.close(ctx, float64(size)*effortPerDepth)
+		if s.result.Reason != nil {
+			break
 		}
 	}
-	isBased := false
-	for growths := 0; float64(growths) < 100*in.effort; growths++ {
-		u, at := base, depth
-		if isBased {
-			u, at = in.fromInside(), 1
-			// The hulls only grow, so once they reach the goal there is no hope.
-			if u.solver.SetEffort(in.effort); u.reach(in.ctx, 0, u.solver.Check).Verdict != solver.Unsat {
-				return false
+	return s.finish(ctx)
+}
+
+// batch decides that many more depths, or fewer if the graph of modes or a limit ends them.
+func (d *deepening) batch(ctx context.Context, size int) {
+	for end := d.admitted + size; d.admitted < end && !d.isOver(ctx); {
+		if err := d.exhausted(); err != nil {
+			d.result.Reason = cmp.Or(d.result.Reason, err)
+			return
+		}
+		last := min(end, d.admitted+memoryStride, MaxDepth+1) - 1
+		for last >= d.admitted && last > d.options.MinDepth && !d.unrolling.hasPath(last) {
+			last--
+			end = last + 1
+		}
+		d.admit(last)
+		if d.options.Effort > 0 || d.expectsEnd() {
+			d.settle(ctx)
+			continue
+		}
+		// An invariant may be far easier to find than the verdict of one depth.
+		for effort := float64(firstEffort); len(d.open) > 0 && !d.isOver(ctx); effort *= effortFactor {
+			d.round(ctx, effort, false)
+			if len(d.open) > 0 && !d.isOver(ctx) && d.close(ctx, effort) {
+				return
 			}
 		}
-		switch answer := in.ask(u, at, u.solver.Check, in.outside(u, at)); {
-		case answer.Verdict == solver.DeltaSat:
-			in.grow(u, at, answer.Model)
-		case answer.Verdict == solver.Unknown:
-			return false
-		case isBased:
-			return true
-		default:
-			isBased = true
-		}
 	}
-	return false
 }
 
-func neverChanges(model *drh.Model, v int) bool {
-	for _, c := range model.Components {
-		for _, mode := range c.Modes {
-			rate := mode.Rates[v]
-			if rate != nil && (rate.Op() != smt.OpConst || rate.Value().Sign() != 0) || slices.ContainsFunc(mode.Jumps, func(j drh.Jump) bool { return slices.Contains(j.Sets, v) }) {
-				return false
-			}
-		}
+// exhausted returns the reason to go no deeper, if there is one.
+func (d *deepening) exhausted() error {
+	switch effort := d.options.Effort; {
+	case d.admitted > MaxDepth:
+		return errTooDeep
+	case effort > 0 && float64(d.admitted-d.options.MinDepth) > effort*depthsPerEffort:
+		return errTooDeep
+	case effort == 0 && liveHeap() > d.heapAtStart+mostMemory:
+		return errTooLarge
+	}
+	return nil
+}
+
+func liveHeap() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
+// expectsEnd reports whether the runs will probably die out soon, so that no invariant is needed.
+func (d *deepening) expectsEnd() bool {
+	if !d.unrolling.hasPath(d.admitted) {
+		return true
+	}
+	return d.horizon > 0 && d.horizon <= nearHorizon && float64(d.admitted) <= 2*d.horizon
+}
+
+// close tries to rule out all depths that have no verdict, and reports whether it did.
+func (d *deepening) close(ctx context.Context, effort float64) bool {
+	if d.options.Effort > 0 {
+		effort = min(effort, d.options.Effort)
+	}
+	depth := d.undecided()
+	if depth == d.admitted && d.diesOut(ctx, effort) {
+		d.result.Closure = &Closure{Depth: depth}
+		return true
+	}
+	if d.expectsEnd() {
+		return false
+	}
+	invariant := d.inventor.try(ctx, d.sweep, depth, effort)
+	if invariant == nil {
+		return false
+	}
+	d.result.Closure = &Closure{Depth: invariant.depth(), Invariant: invariant}
+	for i := range d.result.Depths {
+		d.result.Depths[i].Verdict = solver.Unsat
 	}
 	return true
 }
 
-// between returns the bounds on x that are finite.
-func between(x *smt.Term, ends [2]float64) (bounds []*smt.Term) {
-	if !math.IsInf(ends[0], 0) {
-		bounds = append(bounds, smt.Lt(smt.Float(ends[0]), x))
-	}
-	if !math.IsInf(ends[1], 0) {
-		bounds = append(bounds, smt.Lt(x, smt.Float(ends[1])))
-	}
-	return bounds
-}
-
-func (e *encoder) inModes(depth int, modes []int) *smt.Term {
-	var parts []*smt.Term
-	for c, m := range modes {
-		parts = append(parts, e.inMode(e.step(depth), c, m))
-	}
-	return smt.And(parts...)
-}
-
-func (in *induction) inside(e *encoder, depth int) *smt.Term {
-	var cases []*smt.Term
-	for _, h := range in.hulls {
-		parts := []*smt.Term{e.inModes(depth, h.modes)}
-		for v, x := range e.step(depth).start {
-			parts = append(parts, between(x, h.ends[v])...)
+// diesOut reports whether no run gets to the first depth that is not yet open. If one does, the time
+// that it takes gives the horizon.
+func (d *deepening) diesOut(ctx context.Context, effort float64) bool {
+	depth := d.admitted
+	u := d.at(depth)
+	u.solver.SetEffort(effort)
+	answer := u.arrive(ctx, depth, u.solver.Check)
+	d.result.Stats.Add(answer.Stats)
+	if answer.Model != nil && d.options.TimeLimit != nil && (d.horizon == 0 || d.horizon > nearHorizon) {
+		elapsed := 0.0
+		for _, s := range u.steps[:depth] {
+			elapsed += answer.Model.Real(s.duration)
 		}
-		cases = append(cases, smt.And(parts...))
-	}
-	return smt.Or(cases...)
-}
-
-func (in *induction) outside(u *unrolling, depth int) *smt.Term {
-	return smt.Not(in.inside(u.encoder, depth))
-}
-
-// fromInside returns the runs that start anywhere in the hulls.
-func (in *induction) fromInside() *unrolling {
-	u := &unrolling{encoder: newEncoder(in.model, in.options), solver: solver.New(in.options.Solver)}
-	u.starts = make([][]int, len(in.model.Components))
-	for _, h := range in.hulls {
-		for c, m := range h.modes {
-			u.starts[c] = append(u.starts[c], m)
+		if elapsed > 0 {
+			limit, _ := d.options.TimeLimit.Float64()
+			d.horizon = float64(depth) * limit / elapsed
 		}
 	}
-	u.assert(in.inside(u.encoder, 0), u.inRanges(u.step(0).start))
-	for v, x := range u.step(0).start {
-		if ends := in.fixed[v]; ends != nil {
-			u.assert(between(x, *ends)...)
-		}
-	}
-	return u
-}
-
-// grow makes room for a state that lies outside the hulls. A side that keeps moving is
-// put ahead of its trend, and then given up, so that the search ends.
-func (in *induction) grow(u *unrolling, depth int, values *solver.Model) {
-	const patience = 4
-	state := u.trace(values, depth).Steps[depth]
-	at := slices.IndexFunc(in.hulls, func(h *hull) bool { return slices.Equal(h.modes, state.Modes) })
-	if at < 0 {
-		ends := slices.Repeat([][2]float64{{math.Inf(1), math.Inf(-1)}}, len(state.Start))
-		at, in.hulls = len(in.hulls), append(in.hulls, &hull{state.Modes, ends, make([][2]int, len(ends))})
-	}
-	h := in.hulls[at]
-	for v, x := range state.Start {
-		for side, outward := range []float64{-1, 1} {
-			if outward*(x-h.ends[v][side]) < -2*u.solver.Precision() {
-				continue
-			}
-			end := outward * math.Inf(1)
-			if h.moved[v][side]++; h.moved[v][side] <= patience && in.fixed[v] == nil {
-				_, end = in.extreme(u, depth, h.modes, v, side)
-				if trend := outward * (end - h.ends[v][side]); h.moved[v][side] >= patience-1 && trend > 0 {
-					end += outward * 2 * trend
-				}
-			}
-			h.ends[v][side] = outward * max(outward*end, outward*h.ends[v][side])
-		}
-	}
-}
-
-// extreme returns a number that a variable at the start of a flow is strictly above, for
-// the side 0, or below, and a guess at one for when that is infinite. The margin keeps δ
-// from blurring that.
-func (in *induction) extreme(u *unrolling, depth int, modes []int, v, side int) (bound, guess float64) {
-	optimize, outward := u.solver.Minimize, -1.0
-	if side == 1 {
-		optimize, outward = u.solver.Maximize, 1
-	}
-	x := u.step(depth).start[v]
-	answer := in.ask(u, depth, func(ctx context.Context) solver.Result { return optimize(ctx, x) }, u.inModes(depth, modes))
-	if answer.Objective == nil {
-		return outward * math.Inf(1), outward * math.Inf(1)
-	}
-	o, margin := answer.Objective, 3*u.solver.Precision()
-	if bound = o.Bound + outward*(margin+1e-12*math.Abs(o.Bound)); !math.IsInf(bound, 0) {
-		return bound, bound
-	}
-	return bound, o.Value + outward*(margin+math.Abs(o.Value)/16)
+	return answer.Verdict == solver.Unsat
 }

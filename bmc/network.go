@@ -22,46 +22,64 @@ func (e *encoder) networkFlow() *smt.Flow {
 		for m, mode := range component.Modes {
 			active := smt.Eq(current, e.codes[c][m])
 			for _, v := range slices.Sorted(maps.Keys(mode.Rates)) {
-				if rate := mode.Rates[v]; rate.Op() != smt.OpConst || rate.Value().Sign() != 0 {
+				if rate := mode.Rates[v]; !isZero(rate) {
 					summands[v] = append(summands[v], smt.Apply(smt.OpIte, active, rate, zero))
 				}
 			}
 		}
 	}
-	rates := make([]*smt.Term, len(vars))
+	rates := slices.Repeat([]*smt.Term{zero}, len(vars))
 	for v := range rates {
-		if rates[v] = zero; summands[v] != nil {
+		if summands[v] != nil {
 			rates[v] = smt.Add(summands[v]...)
 		}
 	}
+	if e.clock != nil {
+		rates[e.clock.variable] = smt.Ratio(1, 1)
+	}
 	return smt.NewFlow(vars, rates)
+}
+
+// isZero reports whether a rate is missing, or written as 0.
+func isZero(rate *smt.Term) bool {
+	return rate == nil || rate.Op() == smt.OpConst && rate.Value().Sign() == 0
 }
 
 func (e *encoder) networkInvariants(s *step) (parts []*smt.Term) {
 	for c, component := range e.model.Components {
 		for _, m := range s.possible[c] {
 			if invariant := component.Modes[m].Invariant; len(invariant.Args()) > 0 {
-				parts = append(parts, smt.Or(smt.Not(e.inMode(s, c, m)), smt.ForallT(e.flows[0], s.duration, s.atEnd(invariant))))
+				holds := smt.ForallT(e.flows[0], s.duration, s.atEnd(invariant))
+				parts = append(parts, smt.Or(smt.Not(e.inMode(s, c, m)), holds))
 			}
 		}
 	}
 	return parts
 }
 
-func setters(model *drh.Model) [][]int {
-	byVariable := make([][]int, len(model.Variables))
-	for c, component := range model.Components {
+// sharing says whose jumps may set which variables.
+type sharing struct {
+	settable [][]int // by component: the variables, in order
+	setters  []int   // by variable: the number of components
+}
+
+func newSharing(model *drh.Model) sharing {
+	s := sharing{setters: make([]int, len(model.Variables))}
+	for _, component := range model.Components {
+		var vars []int
 		for _, mode := range component.Modes {
 			for _, j := range mode.Jumps {
-				for _, v := range j.Sets {
-					if !slices.Contains(byVariable[v], c) {
-						byVariable[v] = append(byVariable[v], c)
-					}
-				}
+				vars = append(vars, j.Sets...)
 			}
 		}
+		slices.Sort(vars)
+		vars = slices.Compact(vars)
+		for _, v := range vars {
+			s.setters[v]++
+		}
+		s.settable = append(s.settable, vars)
 	}
-	return byVariable
+	return s
 }
 
 func signed(flag *smt.Term, positive bool) *smt.Term {
@@ -71,52 +89,81 @@ func signed(flag *smt.Term, positive bool) *smt.Term {
 	return smt.Not(flag)
 }
 
-// networkJump lets each component jump or stay. Flags tell the others whether it
+// A networkJump lets each component jump or stay. Flags tell the others whether it
 // moved, and whether it set a variable that several of them can set.
+type networkJump struct {
+	*encoder
+	index  int // of the flow before it
+	across func(*smt.Term) *smt.Term
+	kept   []*smt.Term   // by variable: the formula that it keeps its value
+	setBy  [][]*smt.Term // by variable: the flags of the components so far that can set it
+}
+
 func (e *encoder) networkJump(i int, across func(*smt.Term) *smt.Term, kept []*smt.Term) *smt.Term {
-	s, next := e.step(i), e.step(i+1)
-	var parts, moved []*smt.Term
-	setBy := make([][]*smt.Term, len(kept))
-	for c, component := range e.model.Components {
-		moves := smt.Var(fmt.Sprintf("moves_%s_%d", component.Name, i), smt.Bool)
-		var settable []int
-		for v := range kept {
-			if slices.Contains(e.setters[v], c) {
-				settable = append(settable, v)
-				setBy[v] = append(setBy[v], smt.Var(fmt.Sprintf("sets_%s_%s_%d", component.Name, e.model.Variables[v].Now.Name(), i), smt.Bool))
-			}
-		}
-		effects := func(j drh.Jump, jumps bool) *smt.Term {
-			all := []*smt.Term{signed(moves, jumps)}
-			for _, label := range component.Labels {
-				if s.labels[label] == nil {
-					s.labels[label] = smt.Var(fmt.Sprintf("sync_%s_%d", label, i), smt.Bool)
-				}
-				all = append(all, signed(s.labels[label], slices.Contains(j.Labels, label)))
-			}
-			for _, v := range settable {
-				if sets := slices.Contains(j.Sets, v); len(e.setters[v]) > 1 {
-					all = append(all, signed(setBy[v][len(setBy[v])-1], sets))
-				} else if !sets {
-					all = append(all, kept[v])
-				}
-			}
-			return smt.And(all...)
-		}
-		var stays, choices []*smt.Term
-		for _, m := range s.possible[c] {
-			stays = append(stays, smt.And(e.inMode(s, c, m), e.inMode(next, c, m)))
-			for _, j := range component.Modes[m].Jumps {
-				choices = append(choices, smt.And(e.inMode(s, c, m), e.inMode(next, c, j.Target), across(j.Guard), across(j.Reset), effects(j, true)))
-			}
-		}
-		stay := smt.And(smt.Or(stays...), effects(drh.Jump{}, false))
-		parts, moved = append(parts, smt.Or(append([]*smt.Term{stay}, choices...)...)), append(moved, moves)
+	n := networkJump{e, i, across, kept, make([][]*smt.Term, len(kept))}
+	var parts []*smt.Term
+	for c := range e.model.Components {
+		parts = append(parts, n.choices(c))
 	}
-	for v := range kept {
-		if len(setBy[v]) != 1 {
-			parts = append(parts, smt.Or(append(setBy[v], kept[v])...))
+	for v, flags := range n.setBy {
+		if len(flags) != 1 {
+			parts = append(parts, smt.Or(append(flags, kept[v])...))
 		}
 	}
-	return smt.And(append(parts, smt.Or(moved...))...)
+	return smt.And(append(parts, smt.Or(e.moves(i)...))...)
+}
+
+// moves returns, for each component, the flag that it takes part in the jump after flow i.
+func (e *encoder) moves(i int) []*smt.Term {
+	s := e.step(i)
+	if s.moves == nil {
+		for _, component := range e.model.Components {
+			s.moves = append(s.moves, smt.Var(fmt.Sprintf("moves_%s_%d", component.Name, i), smt.Bool))
+		}
+	}
+	return s.moves
+}
+
+// choices says that a component stays or takes one of its jumps.
+func (n networkJump) choices(c int) *smt.Term {
+	component := n.model.Components[c]
+	for _, v := range n.sharing.settable[c] {
+		name := fmt.Sprintf("sets_%s_%s_%d", component.Name, n.model.Variables[v].Now.Name(), n.index)
+		n.setBy[v] = append(n.setBy[v], smt.Var(name, smt.Bool))
+	}
+	s, next := n.step(n.index), n.step(n.index+1)
+	var stays, jumps []*smt.Term
+	for _, m := range s.possible[c] {
+		stays = append(stays, smt.And(n.inMode(s, c, m), n.inMode(next, c, m)))
+		for _, j := range component.Modes[m].Jumps {
+			from, to := n.inMode(s, c, m), n.inMode(next, c, j.Target)
+			jumps = append(jumps, smt.And(from, to, n.across(j.Guard), n.across(j.Reset), n.effects(c, j, true)))
+		}
+	}
+	stay := smt.And(smt.Or(stays...), n.effects(c, drh.Jump{}, false))
+	return smt.Or(append([]*smt.Term{stay}, jumps...)...)
+}
+
+// effects sets the flags of a component as its jump demands.
+func (n networkJump) effects(c int, j drh.Jump, moves bool) *smt.Term {
+	all := []*smt.Term{signed(n.moves(n.index)[c], moves)}
+	labels := n.step(n.index).labels
+	for _, label := range n.model.Components[c].Labels {
+		if labels[label] == nil {
+			labels[label] = smt.Var(fmt.Sprintf("sync_%s_%d", label, n.index), smt.Bool)
+		}
+		all = append(all, signed(labels[label], slices.Contains(j.Labels, label)))
+	}
+	sets := make(map[int]bool, len(j.Sets))
+	for _, v := range j.Sets {
+		sets[v] = true
+	}
+	for _, v := range n.sharing.settable[c] {
+		if n.sharing.setters[v] > 1 {
+			all = append(all, signed(n.setBy[v][len(n.setBy[v])-1], sets[v]))
+		} else if !sets[v] {
+			all = append(all, n.kept[v])
+		}
+	}
+	return smt.And(all...)
 }

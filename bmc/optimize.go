@@ -12,38 +12,32 @@ import (
 // Minimize looks for the least value of the objective, a term from
 // [drh.Model.Expression], over the goal states of all runs within the depths. A
 // depth counts as Unsat if it has no run that is better than the best before it.
+// With [Options.AnyDepth] the bound is proved only if the runs die out.
 func Minimize(ctx context.Context, model *drh.Model, objective *smt.Term, options Options) (Result, error) {
 	if err := options.check(model); err != nil {
 		return Result{}, err
-	} else if err := smt.Add(objective).Err(); err != nil {
+	}
+	if err := smt.Add(objective).Err(); err != nil {
 		return Result{}, err
 	}
-	s, u := &sweep{options: options}, unroll(model, options)
-	best := solver.Objective{Value: math.Inf(1), Bound: math.Inf(1)}
-	for depth := options.MinDepth; depth <= options.MaxDepth && ctx.Err() == nil; depth++ {
-		value, last := u.step(depth).atEnd(objective), []*smt.Term{u.flow(depth), u.goal(depth)}
-		worthwhile := best.Value - u.solver.Precision()
-		if s.result.Witness != nil {
-			last = append(last, smt.Le(value, smt.Float(worthwhile)))
-		}
-		answer := u.ask(ctx, depth, func(ctx context.Context) solver.Result { return u.solver.Minimize(ctx, value) }, last...)
-		switch o := answer.Objective; {
-		case o != nil:
-			best = solver.Objective{Value: o.Value, Bound: min(best.Bound, o.Bound, worthwhile)}
-		case answer.Verdict != solver.Unsat:
-			best.Bound = math.Inf(-1)
-		case len(last[1].Args()) > 0:
-			best.Bound = min(best.Bound, worthwhile)
-		}
-		s.record(u, depth, answer)
+	m := &minimization{
+		sweep:     newSweep(model, options),
+		objective: objective,
+		best:      solver.Objective{Value: math.Inf(1), Bound: math.Inf(1)},
 	}
-	if len(s.result.Depths) <= options.MaxDepth-options.MinDepth {
-		best.Bound = math.Inf(-1) // some depths were never tried
+	var isComplete bool
+	if options.AnyDepth {
+		isComplete = m.toTheEnd(ctx)
+	} else {
+		isComplete = m.upTo(ctx, options.MaxDepth)
 	}
-	if s.result.Witness != nil {
-		s.result.Objective = &best
+	if !isComplete {
+		m.best.Bound = math.Inf(-1)
 	}
-	return s.finish(ctx), nil
+	if m.result.Witness != nil {
+		m.result.Objective = &m.best
+	}
+	return m.finish(ctx), nil
 }
 
 // Maximize is the mirror image of Minimize.
@@ -53,4 +47,59 @@ func Maximize(ctx context.Context, model *drh.Model, objective *smt.Term, option
 		o.Value, o.Bound = 0-o.Value, 0-o.Bound
 	}
 	return result, err
+}
+
+// A minimization is a sweep that goes on after a witness.
+type minimization struct {
+	*sweep
+	objective *smt.Term
+	best      solver.Objective
+}
+
+// upTo tries the depths up to last, and reports whether it got through them.
+func (m *minimization) upTo(ctx context.Context, last int) bool {
+	for ; m.admitted <= last && ctx.Err() == nil; m.admitted++ {
+		m.improve(ctx, m.admitted)
+	}
+	return m.admitted > last
+}
+
+// toTheEnd deepens, and reports whether it got to a depth at which the runs die out.
+func (m *minimization) toTheEnd(ctx context.Context) bool {
+	d := newDeepening(m.sweep)
+	for size := firstBatch; m.upTo(ctx, m.admitted+size-1); size = min(2*size, memoryStride) {
+		if d.diesOut(ctx, float64(m.admitted)*effortPerDepth) {
+			m.result.Closure = &Closure{Depth: m.admitted}
+			return true
+		}
+		if err := d.exhausted(); err != nil {
+			m.result.Reason = err
+			break
+		}
+	}
+	return false
+}
+
+// improve looks at one depth for a run that is better than the best by more than δ.
+func (m *minimization) improve(ctx context.Context, depth int) {
+	u := m.at(depth)
+	u.solver.SetEffort(0)
+	value := u.step(depth).atEnd(m.objective)
+	goal := u.goal(depth)
+	last := []*smt.Term{u.flow(depth), goal}
+	worthwhile := m.best.Value - u.solver.Precision()
+	if m.result.Witness != nil {
+		last = append(last, smt.Le(value, smt.Float(worthwhile)))
+	}
+	minimize := func(ctx context.Context) solver.Result { return u.solver.Minimize(ctx, value) }
+	answer := u.ask(ctx, depth, minimize, last...)
+	switch o := answer.Objective; {
+	case o != nil:
+		m.best = solver.Objective{Value: o.Value, Bound: min(m.best.Bound, o.Bound, worthwhile)}
+	case answer.Verdict != solver.Unsat:
+		m.best.Bound = math.Inf(-1)
+	case len(goal.Args()) > 0:
+		m.best.Bound = min(m.best.Bound, worthwhile)
+	}
+	m.record(u, depth, answer)
 }

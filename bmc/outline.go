@@ -2,9 +2,7 @@ package bmc
 
 import (
 	"context"
-	"maps"
 	"math"
-	"slices"
 
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/smt"
@@ -24,12 +22,13 @@ type Outline struct {
 
 // Enclose returns the outline of the runs with at most MaxDepth jumps.
 func Enclose(ctx context.Context, model *drh.Model, options Options) (*Outline, error) {
+	options.AnyDepth = false
 	if err := options.check(model); err != nil {
 		return nil, err
 	}
 	u := unroll(withClock(model), options)
 	outline := &Outline{}
-	for depth := range options.MaxDepth + 1 {
+	for depth := 0; depth <= options.MaxDepth && u.hasPath(depth); depth++ {
 		answer := u.ask(ctx, depth, func(ctx context.Context) solver.Result {
 			boxes, err := u.solver.Outline(ctx, u.step(depth).end)
 			outline.Boxes = append(outline.Boxes, boxes...)
@@ -40,68 +39,92 @@ func Enclose(ctx context.Context, model *drh.Model, options Options) (*Outline, 
 		}
 	}
 	for v := range model.Variables {
-		var values [][2]float64
-		for reach, constrains := 1.0/3, true; values == nil && constrains && reach < 10; reach *= 3 {
-			values, constrains = goalValues(ctx, model, v, outline.Boxes, reach)
-		}
-		outline.Goal = append(outline.Goal, values)
+		outline.Goal = append(outline.Goal, goalValues(ctx, model, v, outline.Boxes))
 	}
 	return outline, nil
 }
 
-// withClock returns the model with one more variable, which counts all time.
-func withClock(model *drh.Model) *drh.Model {
-	timed, clock := *model, smt.Var("elapsed", smt.Real)
-	timed.Variables = append(slices.Clip(model.Variables), drh.Variable{Now: clock, Next: smt.Var("elapsed'", smt.Real), Range: drh.Range{Lo: smt.Ratio(0, 1), Hi: smt.Float(math.MaxFloat64)}})
-	timed.Init, timed.Components = smt.And(model.Init, smt.Eq(clock, smt.Ratio(0, 1))), slices.Clone(model.Components)
-	modes := slices.Clone(model.Components[0].Modes)
-	for m := range modes {
-		modes[m].Rates = map[int]*smt.Term{len(model.Variables): smt.Ratio(1, 1)}
-		maps.Copy(modes[m].Rates, model.Components[0].Modes[m].Rates)
-	}
-	timed.Components[0].Modes = modes
-	return &timed
-}
+const (
+	// goalBins is about the height of a chart in pixels.
+	goalBins = 512
 
-// goalValues looks as far beyond the boxes as reach times their extent.
-func goalValues(ctx context.Context, model *drh.Model, v int, boxes [][][2]float64, reach float64) (spans [][2]float64, constrains bool) {
-	const bins = 512
+	// binEffort is the work for excluding the goal from some bins. Failing only shades them.
+	binEffort = 0.005
+
+	// A variable that hardly moves is drawn with an extent of at least this share of its size, and
+	// of three times the usual δ.
+	leastRelativeExtent = 1.0 / 16
+	leastExtent         = 3e-3
+)
+
+// goalValues returns the values of a variable near the boxes that a goal state may have. It looks
+// further out until it finds some, but not so far that the boxes would shrink to a line.
+func goalValues(ctx context.Context, model *drh.Model, v int, boxes [][][2]float64) [][2]float64 {
 	lo, hi := math.Inf(1), math.Inf(-1)
 	for _, box := range boxes {
 		lo, hi = min(lo, box[v][0]), max(hi, box[v][1])
 	}
-	margin := reach * max(hi-lo, math.Abs(hi)/16, 3e-3)
-	if lo, hi = lo-margin, hi+margin; !(hi-lo < math.MaxFloat64) || lo > hi {
-		return nil, false
-	}
-	var goals []*smt.Term
-	for _, g := range model.Goals {
-		goals = append(goals, g.Formula)
-	}
-	s, x := solver.New(solver.Options{Precision: min(margin/bins, 1e-3), Jobs: 1}), model.Variables[v].Now
-	s.SetEffort(warningEffort)
-	if s.Assert(smt.Or(goals...)) != nil {
-		return nil, false
-	}
-	var visit func(from, to int)
-	visit = func(from, to int) {
-		a, b := lo+(hi-lo)*float64(from)/bins, lo+(hi-lo)*float64(to)/bins
-		s.Push()
-		impossible := s.Assert(within(x, drh.Range{Lo: smt.Float(a), Hi: smt.Float(b)})) == nil && s.Check(ctx).Verdict == solver.Unsat
-		switch _ = s.Pop(); { // it matches the Push above
-		case impossible:
-			constrains = true
-		case to-from > 1:
-			visit(from, (from+to)/2)
-			visit((from+to)/2, to)
-		case spans != nil && spans[len(spans)-1][1] == a:
-			spans[len(spans)-1][1] = b
-		default:
-			spans = append(spans, [2]float64{a, b})
+	extent := max(hi-lo, math.Abs(hi)*leastRelativeExtent, leastExtent)
+	for _, reach := range []float64{1.0 / 3, 1, 3, 9} {
+		margin := reach * extent
+		scan := goalScan{x: model.Variables[v].Now, lo: lo - margin, hi: hi + margin}
+		if !scan.run(ctx, model.Goals, margin/goalBins) {
+			return nil
+		}
+		if scan.spans != nil {
+			return scan.spans
 		}
 	}
-	if visit(0, bins); !constrains {
-		return nil, false
+	return nil
+}
+
+// A goalScan finds the bins between two values of a variable in which a goal may hold.
+type goalScan struct {
+	x      *smt.Term
+	lo, hi float64
+
+	solver     *solver.Solver
+	spans      [][2]float64
+	constrains bool // some bin is excluded
+}
+
+// run reports whether the goals constrain the variable.
+func (g *goalScan) run(ctx context.Context, goals []drh.Goal, precision float64) bool {
+	if !(g.lo <= g.hi && g.hi-g.lo < math.MaxFloat64) {
+		return false
 	}
-	return spans, true
+	var formulas []*smt.Term
+	for _, goal := range goals {
+		formulas = append(formulas, goal.Formula)
+	}
+	g.solver = solver.New(solver.Options{Jobs: 1})
+	g.solver.SetPrecision(min(precision, g.solver.Precision()))
+	g.solver.SetEffort(binEffort)
+	if g.solver.Assert(smt.Or(formulas...)) != nil {
+		return false
+	}
+	g.visit(ctx, 0, goalBins)
+	return g.constrains
+}
+
+func (g *goalScan) visit(ctx context.Context, from, to int) {
+	a, b := g.lo+(g.hi-g.lo)*float64(from)/goalBins, g.lo+(g.hi-g.lo)*float64(to)/goalBins
+	switch last := len(g.spans) - 1; {
+	case g.excludes(ctx, a, b):
+		g.constrains = true
+	case to-from > 1:
+		g.visit(ctx, from, (from+to)/2)
+		g.visit(ctx, (from+to)/2, to)
+	case last >= 0 && g.spans[last][1] == a:
+		g.spans[last][1] = b
+	default:
+		g.spans = append(g.spans, [2]float64{a, b})
+	}
+}
+
+func (g *goalScan) excludes(ctx context.Context, lo, hi float64) bool {
+	g.solver.Push()
+	defer func() { _ = g.solver.Pop() }() // it matches the Push above
+	err := g.solver.Assert(within(g.x, drh.Range{Lo: smt.Float(lo), Hi: smt.Float(hi)}))
+	return err == nil && g.solver.Check(ctx).Verdict == solver.Unsat
 }

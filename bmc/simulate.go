@@ -16,19 +16,47 @@ type Sample struct {
 	Ending string // why it goes no further
 }
 
-// simulateEffort is the work for finding one step of a sample.
-const simulateEffort = 0.2
+const (
+	// simulateEffort is the work for finding one step of a sample.
+	simulateEffort = 0.2
 
-// Simulate returns that many runs with at most MaxDepth jumps, or fewer if the context ends.
+	// restartSlack is how far, relatively, a flow may start from where the last one ended. It covers
+	// the rounding of a state that lies on a guard.
+	restartSlack = 1e-10
+
+	// The end of the last flow is found to within endTolerance of its time, which is finer than a
+	// pixel, by checks at the precision endPrecision. After mostBisections, it is at 0.
+	endTolerance   = 1e-4
+	endPrecision   = 1e-7
+	mostBisections = 40
+
+	// endlessFlow is how long a flow is followed that nothing bounds.
+	endlessFlow = 100
+
+	// A run that makes stalledJumps jumps in stalledShare of its time limit will not get to that limit.
+	stalledJumps = 200
+	stalledShare = 1e-6
+)
+
+// Simulate returns that many runs within the depths and the time limit, or fewer if the context ends.
 // Each takes a jump wherever it finds one, and ends at the edge of a declared range. The
 // first starts at the centre of the initial set. Samples prove nothing.
 func Simulate(ctx context.Context, model *drh.Model, options Options, count int) (samples []Sample, err error) {
 	if err := options.check(model); err != nil {
 		return nil, err
 	}
-	options.Path, options.Solver.Jobs = nil, 1
+	if options.AnyDepth {
+		options.MaxDepth = MaxDepth
+	}
+	limit := math.Inf(1)
+	if options.TimeLimit != nil {
+		limit, _ = options.TimeLimit.Float64()
+	}
+	options.TimeLimit = nil // each flow is found on its own, within the time that is left
+	options.Path = nil
+	options.Solver.Jobs = 1
 	for run := range count {
-		s := sampler{ctx: ctx, options: options, Sample: Sample{Trace: Trace{Model: model}}}
+		s := sampler{ctx: ctx, options: options, limit: limit, Sample: Sample{Trace: Trace{Model: model}}}
 		for s.Ending == "" {
 			s.step(options.Solver.Seed + uint64(run)*uint64(1+len(s.Steps)*count))
 		}
@@ -40,106 +68,152 @@ func Simulate(ctx context.Context, model *drh.Model, options Options, count int)
 	return samples, nil
 }
 
+// A sampler builds one run, a flow at a time.
 type sampler struct {
 	Sample
 	ctx     context.Context
 	options Options
+	limit   float64 // on the total time
+	elapsed float64
 	next    *Step // the modes and the start of the next flow, after the first
 }
 
-// from returns the runs that begin with a step's start, give or take rounding, or else in
+// runs returns the runs that begin with the next flow's start, give or take rounding, or at first in
 // the initial set.
-func (s *sampler) from(step *Step, seed uint64) *unrolling {
+func (s *sampler) runs(seed uint64) *unrolling {
 	options := s.options
 	options.Solver.Seed = seed
-	u := &unrolling{encoder: newEncoder(s.Model, options), solver: solver.New(options.Solver)}
-	if u.solver.SetEffort(simulateEffort); step == nil {
-		u.assert(u.init())
-		return u
+	var u *unrolling
+	if s.next == nil {
+		u = unroll(s.Model, options)
+	} else {
+		var modes [][]int
+		for _, m := range s.next.Modes {
+			modes = append(modes, []int{m})
+		}
+		u = unrollFrom(s.Model, options, modes)
+		u.assert(u.inModes(0, s.next.Modes))
+		for v, x := range s.next.Start {
+			slack := restartSlack * (1 + math.Abs(x))
+			u.assert(within(u.step(0).start[v], drh.Range{Lo: smt.Float(x - slack), Hi: smt.Float(x + slack)}))
+		}
 	}
-	for _, m := range step.Modes {
-		u.starts = append(u.starts, []int{m})
+	if !math.IsInf(s.limit, 1) {
+		u.assert(smt.Le(u.step(0).duration, smt.Float(s.timeLeft())))
 	}
-	u.assert(u.inModes(0, step.Modes))
-	for v, x := range step.Start {
-		slack := 1e-10 * (1 + math.Abs(x))
-		u.assert(within(u.step(0).start[v], drh.Range{Lo: smt.Float(x - slack), Hi: smt.Float(x + slack)}))
-	}
+	u.solver.SetEffort(simulateEffort)
 	return u
 }
 
+func (s *sampler) timeLeft() float64 { return max(s.limit-s.elapsed, 0) }
+
+// find returns values for the first flow that satisfy the formulas, or nil.
+func (s *sampler) find(u *unrolling, formulas ...*smt.Term) *solver.Model {
+	return u.ask(s.ctx, 0, u.solver.Check, formulas...).Model
+}
+
+// step draws the start, or adds a flow. It sets the ending if the run goes no further.
 func (s *sampler) step(seed uint64) {
-	u, ending := s.from(s.next, seed), "it has made the most jumps asked for"
-	found := func(formulas ...*smt.Term) *solver.Model { return u.ask(s.ctx, 0, u.solver.Check, formulas...).Model }
+	u := s.runs(seed)
 	flow := smt.And(u.motion(0, true), u.inRanges(u.step(0).end))
-	if s.next == nil {
+	switch {
+	case s.next == nil:
 		// The start is drawn first, so that runs which never jump are seen too.
-		values := found(flow)
+		values := s.find(u, flow)
 		if values == nil {
 			s.Ending = "no initial state was found that keeps its invariant"
 			return
 		}
 		s.next = &u.trace(values, 0).Steps[0]
-		s.step(seed)
-		return
-	}
-	if len(s.Steps) < s.options.MaxDepth {
-		if values := found(flow, u.jump(0), u.mayEnter(1)); values != nil {
-			steps := u.trace(values, 1).Steps
-			s.Steps, s.next = append(s.Steps, steps[0]), &steps[1]
+	case len(s.Steps) >= s.options.MaxDepth:
+		s.end(u, "it has made the most jumps asked for")
+	case s.isStalled():
+		s.end(u, "its jumps pile up while time stands still")
+	default:
+		values := s.find(u, flow, u.jump(0), u.mayEnter(1))
+		if values == nil {
+			s.end(u, "no jump is enabled")
 			return
 		}
-		ending = "no jump is enabled"
+		steps := u.trace(values, 1).Steps
+		s.Steps = append(s.Steps, steps[0])
+		s.elapsed += steps[0].Duration
+		s.next = &steps[1]
 	}
-	s.Ending = ending + ", and " + s.lastFlow(u, found)
 }
 
-// mayEnter says that the invariants hold at the start of flow i.
-func (e *encoder) mayEnter(i int) *smt.Term {
-	var parts []*smt.Term
-	for c, component := range e.model.Components {
-		for _, m := range e.step(i).possible[c] {
-			parts = append(parts, smt.Or(smt.Not(e.inMode(e.step(i), c, m)), e.step(i).atStart(component.Modes[m].Invariant)))
-		}
+func (s *sampler) isStalled() bool {
+	if !s.options.AnyDepth || len(s.Steps) < stalledJumps {
+		return false
 	}
-	return smt.And(parts...)
+	recent := 0.0
+	for _, step := range s.Steps[len(s.Steps)-stalledJumps:] {
+		recent += step.Duration
+	}
+	return recent <= stalledShare*min(s.limit, s.elapsed)
 }
 
-// lastFlow adds the longest flow, found by bisection, and says what ends it.
-func (s *sampler) lastFlow(u *unrolling, found func(...*smt.Term) *solver.Model) string {
-	last, vars := *s.next, u.step(0)
-	last.Duration, last.End = 0, last.Start
-	defer func() { s.Steps = append(s.Steps, last) }()
-	lasts := func(t *smt.Term, keepRanges bool) *solver.Model {
-		return found(u.motion(0, keepRanges), smt.Eq(vars.duration, t))
+// end adds the longest flow, and says why the run goes no further.
+func (s *sampler) end(u *unrolling, whyNoJump string) {
+	u.solver.SetPrecision(endPrecision)
+	_, longest := ends(s.Model.Time)
+	duration := s.Model.Time.Hi
+	ending := whyNoJump + ", and its flow lasts as long as the range of time allows"
+	switch {
+	case s.timeLeft() <= longest && !math.IsInf(s.limit, 1):
+		longest = s.timeLeft()
+		duration = smt.Float(longest)
+		ending = "it has reached the time limit"
+	case math.IsInf(longest, 1):
+		longest = endlessFlow
+		duration = smt.Float(longest)
+		ending = fmt.Sprintf("%s, and its flow, which nothing bounds, is cut at %d", whyNoJump, endlessFlow)
 	}
-	u.solver.SetPrecision(1e-7)
-	if values := lasts(s.Model.Time.Hi, true); values != nil {
-		last = u.trace(values, 0).Steps[0]
-		return "its flow lasts as long as the range of time allows"
+	if values := s.lasting(u, duration, true); values != nil {
+		s.Steps = append(s.Steps, u.trace(values, 0).Steps[0])
+		s.Ending = ending
+		return
 	}
-	tooLong := new(solver.Model).Real(s.Model.Time.Hi)
-	for range 40 {
-		if t := (last.Duration + tooLong) / 2; tooLong-last.Duration > 1e-4*tooLong {
-			if values := lasts(smt.Float(t), true); values != nil {
-				last = u.trace(values, 0).Steps[0]
-			} else {
-				tooLong = t
-			}
+	last, tooLong := s.longestFlow(u, longest)
+	s.Steps = append(s.Steps, last)
+	s.Ending = whyNoJump + ", and " + s.obstacle(u, tooLong)
+}
+
+func (s *sampler) lasting(u *unrolling, duration *smt.Term, keepRanges bool) *solver.Model {
+	return s.find(u, u.motion(0, keepRanges), smt.Eq(u.step(0).duration, duration))
+}
+
+// longestFlow bisects between 0 and a duration that is too long. It returns the flow, and a duration
+// just beyond it.
+func (s *sampler) longestFlow(u *unrolling, tooLong float64) (Step, float64) {
+	last := *s.next
+	last.Duration = 0
+	last.End = last.Start
+	for i := 0; i < mostBisections && tooLong-last.Duration > endTolerance*tooLong; i++ {
+		middle := (last.Duration + tooLong) / 2
+		if values := s.lasting(u, smt.Float(middle), true); values != nil {
+			last = u.trace(values, 0).Steps[0]
+		} else {
+			tooLong = middle
 		}
 	}
-	if values := lasts(smt.Float(tooLong), false); values != nil {
+	return last, tooLong
+}
+
+// obstacle says what keeps the next flow from lasting that long.
+func (s *sampler) obstacle(u *unrolling, tooLong float64) string {
+	if values := s.lasting(u, smt.Float(tooLong), false); values != nil {
 		for v, variable := range s.Model.Variables {
-			if !values.Bool(within(vars.end[v], variable.Range)) {
+			if !values.Bool(within(u.step(0).end[v], variable.Range)) {
 				return fmt.Sprintf("%s reaches the edge of its range", variable.Now.Name())
 			}
 		}
 	}
-	if len(s.Model.Components) == 1 {
-		if mode := s.Model.Components[0].Modes[last.Modes[0]]; len(mode.Invariant.Args()) > 0 {
-			return fmt.Sprintf("the invariant at line %d ends its flow", mode.Line)
-		}
-		return "its flow cannot be followed further"
+	if len(s.Model.Components) > 1 {
+		return "an invariant ends its flow"
 	}
-	return "an invariant ends its flow"
+	if mode := s.Model.Components[0].Modes[s.next.Modes[0]]; len(mode.Invariant.Args()) > 0 {
+		return fmt.Sprintf("the invariant at line %d ends its flow", mode.Line)
+	}
+	return "its flow cannot be followed further"
 }

@@ -1,7 +1,9 @@
 package bmc
 
 import (
+	"cmp"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/dreach-go/dreach/drh"
@@ -24,25 +26,17 @@ type Step struct {
 	Labels     []string  // of the jump that ends it
 }
 
+// trace reads a run of that many jumps from the solver's values.
 func (e *encoder) trace(values *solver.Model, depth int) *Trace {
-	trace := &Trace{Model: e.model}
+	trace := &Trace{Model: e.asked}
 	for i, s := range e.steps[:depth+1] {
 		step := Step{Duration: values.Real(s.duration)}
-		for v := range s.start {
-			step.Start, step.End = append(step.Start, values.Real(s.start[v])), append(step.End, values.Real(s.end[v]))
+		for v := range e.asked.Variables {
+			step.Start = append(step.Start, values.Real(s.start[v]))
+			step.End = append(step.End, values.Real(s.end[v]))
 		}
 		for c, mode := range s.modes {
-			off := func(m int) float64 {
-				d := terms.Approximate(e.codes[c][m]) - values.Real(mode)
-				return d * d
-			}
-			nearest := s.possible[c][0]
-			for _, m := range s.possible[c] {
-				if off(m) < off(nearest) {
-					nearest = m
-				}
-			}
-			step.Modes = append(step.Modes, nearest)
+			step.Modes = append(step.Modes, e.nearestMode(s, c, values.Real(mode)))
 		}
 		for _, label := range slices.Sorted(maps.Keys(s.labels)) {
 			if i < depth && values.Bool(s.labels[label]) {
@@ -52,6 +46,12 @@ func (e *encoder) trace(values *solver.Model, depth int) *Trace {
 		trace.Steps = append(trace.Steps, step)
 	}
 	return trace
+}
+
+// nearestMode decodes the value of a mode variable, which may be off by δ.
+func (e *encoder) nearestMode(s *step, c int, code float64) int {
+	distance := func(m int) float64 { return math.Abs(terms.Approximate(e.codes[c][m]) - code) }
+	return slices.MinFunc(s.possible[c], func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })
 }
 
 // ModeNames returns the name of the mode of each component in step i.

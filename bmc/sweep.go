@@ -1,0 +1,149 @@
+package bmc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/solver"
+)
+
+// A sweep collects the verdicts of the depths.
+type sweep struct {
+	model     *drh.Model
+	options   Options
+	unrolling *unrolling
+	result    Result
+	admitted  int   // the first depth that has not been opened
+	open      []int // depths that more effort may decide
+	reported  int   // how many of result.Depths went to Progress
+}
+
+func newSweep(model *drh.Model, options Options) *sweep {
+	return &sweep{
+		model:     model,
+		options:   options,
+		unrolling: unroll(model, options),
+		result:    Result{Forever: options.AnyDepth},
+		admitted:  options.MinDepth,
+	}
+}
+
+// admit opens the depths up to last.
+func (s *sweep) admit(last int) {
+	for ; s.admitted <= last; s.admitted++ {
+		s.open = append(s.open, s.admitted)
+	}
+}
+
+func (s *sweep) isOver(ctx context.Context) bool { return s.result.Witness != nil || ctx.Err() != nil }
+
+// at returns an unrolling that can be asked about a depth. It is the one in use, with all that its
+// solver has learnt, unless that is deeper.
+func (s *sweep) at(depth int) *unrolling {
+	if s.unrolling.depth > depth {
+		s.unrolling = unroll(s.model, s.options)
+	}
+	return s.unrolling
+}
+
+// round gives each open depth that much effort. If it is patient, the last one that is left gets all
+// that it needs.
+func (s *sweep) round(ctx context.Context, effort float64, patient bool) {
+	depths := s.open
+	s.open = nil
+	for i, depth := range depths {
+		u := s.at(depth)
+		u.solver.SetEffort(effort)
+		if patient && i == len(depths)-1 && s.open == nil {
+			u.solver.SetEffort(0)
+		}
+		answer := u.reach(ctx, depth, u.solver.Check)
+		if errors.Is(answer.Reason, solver.ErrEffort) {
+			s.open = append(s.open, depth)
+		}
+		s.record(u, depth, answer)
+		if s.isOver(ctx) {
+			return
+		}
+	}
+}
+
+func (s *sweep) record(u *unrolling, depth int, answer solver.Result) {
+	r := &s.result
+	i := depth - s.options.MinDepth
+	if i == len(r.Depths) {
+		r.Depths = append(r.Depths, Depth{Jumps: depth})
+	}
+	r.Depths[i].Verdict = answer.Verdict
+	r.Stats.Add(answer.Stats)
+	if answer.Model != nil {
+		r.Witness = u.trace(answer.Model, depth)
+		r.Miss = answer.Miss
+		r.NeedsDelta = answer.NeedsDelta()
+	}
+	if r.Reason == nil && !errors.Is(answer.Reason, solver.ErrEffort) {
+		r.Reason = answer.Reason
+	}
+	for ; s.reported < len(r.Depths) && r.Depths[s.reported].Verdict != solver.Unknown; s.reported++ {
+		s.report(r.Depths[s.reported])
+	}
+}
+
+func (s *sweep) report(d Depth) {
+	if s.options.Progress != nil {
+		s.options.Progress(d)
+	}
+}
+
+// undecided returns the first depth that has no verdict.
+func (s *sweep) undecided() int {
+	i := slices.IndexFunc(s.result.Depths, func(d Depth) bool { return d.Verdict == solver.Unknown })
+	if i < 0 {
+		i = len(s.result.Depths)
+	}
+	return s.options.MinDepth + i
+}
+
+func (s *sweep) finish(ctx context.Context) Result {
+	undecided := s.undecided()
+	r := s.result
+	if r.Witness != nil && r.Objective == nil {
+		r.Depths = r.Depths[:len(r.Witness.Steps)-s.options.MinDepth]
+	}
+	for _, d := range r.Depths[min(s.reported, len(r.Depths)):] {
+		s.report(d)
+	}
+	isComplete := undecided > s.options.MaxDepth
+	if s.options.AnyDepth {
+		isComplete = r.Closure != nil && undecided >= r.Closure.Depth
+	}
+	switch {
+	case r.Witness != nil && (r.Objective == nil || isComplete):
+		r.Verdict = solver.DeltaSat
+		r.Reason = nil
+	case isComplete:
+		r.Verdict = solver.Unsat
+		r.Reason = nil
+		r.Longest = s.longest()
+	default:
+		if ctx.Err() != nil {
+			r.Reason = context.Cause(ctx)
+		}
+		r.Reason = fmt.Errorf("%w at depth %d", r.Reason, undecided)
+	}
+	return r
+}
+
+func (s *sweep) longest() float64 {
+	switch closure := s.result.Closure; {
+	case closure == nil:
+		return s.unrolling.longest(s.options.MaxDepth + 1)
+	case closure.Invariant == nil:
+		return s.unrolling.longest(closure.Depth)
+	default:
+		return s.unrolling.lifetime()
+	}
+}
