@@ -15,7 +15,7 @@ type Flow struct {
 
 // NewFlow returns the system d vars[i]/dt = rates[i]. The variables are only
 // formal names. Any other variable in a rate is constant along the flow, at the
-// value it has in the rest of the formula.
+// value it has in the rest of the formula, unless it is an [Input].
 func NewFlow(vars, rates []*Term) *Flow {
 	f := &Flow{vars: slices.Clone(vars), rates: slices.Clone(rates)}
 	if len(vars) != len(rates) {
@@ -48,6 +48,8 @@ func distinctVariables(user string, vars []*Term) error {
 			return err
 		case v.op != OpVar:
 			return fmt.Errorf("%s needs a variable, but has another term", user)
+		case v.limits != nil:
+			return fmt.Errorf("%s needs a variable, but has the input %q", user, v.name)
 		case seen[v]:
 			return fmt.Errorf("%s names %q twice", user, v.name)
 		}

@@ -17,6 +17,7 @@ type Term struct {
 	value    *big.Rat  // of a constant
 	flow     *Flow     // of an integral or a forall_t
 	bindings []Binding // of a forall
+	limits   *[2]*Term // of an input
 	err      error
 }
 

@@ -85,6 +85,10 @@ func (s *Solver) alone(ctx context.Context, task func(*work.Worker) error) (err 
 // Above δ the bound may be far too large. A Bool is 1 or 0; one that has no value gets
 // a fitting one, and a number that has none is 0.
 func (s *Solver) Certify(ctx context.Context, values map[*smt.Term]float64) (miss float64, err error) {
+	return s.certify(ctx, values, nil)
+}
+
+func (s *Solver) certify(ctx context.Context, values map[*smt.Term]float64, signals expr.Signals) (miss float64, err error) {
 	point, given := make([]float64, s.graph.NumVars()), map[*expr.Node]bool{}
 	for t, x := range values {
 		if v := s.lowering.Known(t); v != nil {
@@ -95,7 +99,7 @@ func (s *Solver) Certify(ctx context.Context, values map[*smt.Term]float64) (mis
 	err = s.alone(ctx, func(w *work.Worker) error {
 		for _, allowed := range []float64{work.Rounding(s.options.Precision), s.options.Precision} {
 			if s.fillBooleans(w, formula, point, given, allowed) && miss > work.Rounding(s.options.Precision) {
-				miss = min(miss, (&certify.Certifier{Graph: s.graph, Formula: formula, Precision: s.options.Precision}).Miss(w, point))
+				miss = min(miss, (&certify.Certifier{Graph: s.graph, Formula: formula, Precision: s.options.Precision, Signals: signals}).Miss(w, point))
 			}
 		}
 		return nil

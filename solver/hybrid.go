@@ -32,6 +32,9 @@ type hybridCheck struct {
 	formula        func() *expr.Node
 	provers        atomic.Int32 // that have not given up
 	byCasesStarted bool
+
+	offering sync.Mutex
+	signals  expr.Signals // of the witness on the board
 }
 
 // stage reports whether the assertions form a chain of stages.
@@ -49,14 +52,22 @@ func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
 		return Result{Reason: errNoRule}
 	} else if !staged {
 		c.byCasesStarted = true
-		return s.run(ctx, c.board, c.byCases())
+		return c.decide(ctx, c.byCases())
 	}
 	c.plan = plan.NewGraph(s.hybrid.chain.Stages)
 	searches := []work.Search{{Name: "refute", Run: c.refute}, {Name: "find", Run: c.find}}
 	if near != nil {
 		searches = searches[1:]
 	}
-	return s.run(ctx, c.board, searches...)
+	return c.decide(ctx, searches...)
+}
+
+func (c *hybridCheck) decide(ctx context.Context, searches ...work.Search) Result {
+	result := c.run(ctx, c.board, searches...)
+	if result.Model != nil {
+		result.Model.signals = c.signals
+	}
+	return result
 }
 
 func (c *hybridCheck) refute(w *work.Worker) {
@@ -103,16 +114,29 @@ func (c *hybridCheck) conclude(w *work.Worker, err error) {
 func (c *hybridCheck) finder(w *work.Worker, graph *plan.Graph) *find.Finder {
 	f := find.New(w, graph, c.options.Precision, c.options.Seed)
 	var certifier *certify.Certifier
-	f.Offer = func(fill func([]float64)) bool {
+	f.Offer = func(fill func([]float64, expr.Signals)) bool {
 		if certifier == nil {
 			certifier = &certify.Certifier{Graph: c.graph, Formula: c.formula(), Precision: c.options.Precision}
 		}
 		point := make([]float64, c.graph.NumVars())
-		fill(point)
+		certifier.Signals = expr.Signals{}
+		fill(point, certifier.Signals)
 		w.Count("candidates", 1)
-		return c.board.Offer(w, point, certifier.Miss(w, point))
+		return c.offer(w, point, certifier.Signals, certifier.Miss(w, point))
 	}
 	return f
+}
+
+// offer posts a certified point, and keeps its signals for as long as the board keeps the point.
+func (c *hybridCheck) offer(w *work.Worker, point []float64, signals expr.Signals, miss float64) bool {
+	c.offering.Lock()
+	defer c.offering.Unlock()
+	held, heldMiss := c.board.Witness()
+	accepted := c.board.Offer(w, point, miss)
+	if accepted && (held == nil || miss < heldMiss) {
+		c.signals = signals
+	}
+	return accepted
 }
 
 // find takes a smaller share as it keeps failing, since a proof is then the likelier end.

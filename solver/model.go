@@ -14,6 +14,7 @@ import (
 type Model struct {
 	lowering *expr.Lowering
 	point    []float64 // by index of variable; 1 or 0 for a Bool
+	signals  expr.Signals
 }
 
 // Real returns the value of the term t in floating point, or NaN if t is invalid

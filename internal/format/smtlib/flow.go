@@ -34,6 +34,20 @@ type invariant struct {
 // HasFlows reports whether the script has defined a differential equation so far.
 func (r *Reader) HasFlows() bool { return len(r.flows) > 0 }
 
+// declareInput reads a name and its range, as in (declare-input u [-1, 1]).
+func (r *Reader) declareInput() {
+	name := r.symbol()
+	if r.meanings[name.text] != nil {
+		fail(name.at, fmt.Sprintf("%q is declared twice", name.text))
+	}
+	at := r.peek().at
+	ends := r.vector()
+	if len(ends) != 2 || terms.Variables(ends...) != nil || !(terms.Approximate(ends[0]) <= terms.Approximate(ends[1])) {
+		fail(at, "an input needs a constant range that is not empty, such as [-1, 1]")
+	}
+	r.bind(name.text, &meaning{term: smt.Input(name.text, ends[0], ends[1])})
+}
+
 func (r *Reader) defineFlow() {
 	name := r.symbol()
 	var vars, rates []*smt.Term

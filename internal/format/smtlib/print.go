@@ -53,7 +53,10 @@ func Print(w io.Writer, precision float64, flows []*smt.Flow, assertions []*smt.
 	}
 	p.write("(set-logic QF_NRA_ODE)\n(set-option :precision ", strconv.FormatFloat(precision, 'f', -1, 64), ")\n")
 	for _, v := range terms.Variables(append(roots, assertions...)...) {
-		if !bound[v] {
+		if lo, hi := v.InputRange(); lo != nil {
+			p.list("(declare-input "+p.name(v)+" [", []*smt.Term{lo}, ", ")
+			p.list("", []*smt.Term{hi}, "])\n")
+		} else if !bound[v] {
 			p.write("(declare-fun ", p.name(v), " () ", v.Sort().String(), ")\n")
 		}
 	}

@@ -104,7 +104,8 @@ func (r *Reader) Next() (c Command, err error) {
 
 var commandNames = []string{
 	"assert", "check-sat", "push", "pop", "minimize", "maximize", "get-model", "get-value", "get-option", "get-unsat-core",
-	"set-option", "set-info", "set-logic", "declare-fun", "declare-const", "define-fun", "define-ode", "echo", "exit",
+	"set-option", "set-info", "set-logic", "declare-fun", "declare-const", "define-fun", "define-ode",
+	"declare-input", "echo", "exit",
 }
 
 func (r *Reader) command(name token) Command {
@@ -143,6 +144,9 @@ func (r *Reader) command(name token) Command {
 		return r.declare(name.text == "declare-fun")
 	case "define-fun":
 		r.defineFunction()
+		return Command{}
+	case "declare-input":
+		r.declareInput()
 		return Command{}
 	case "define-ode":
 		r.defineFlow()

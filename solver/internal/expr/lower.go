@@ -9,9 +9,10 @@ import (
 
 // A Lowering turns smt terms into nodes of one graph.
 type Lowering struct {
-	g     *Graph
-	vars  map[*smt.Term]*Node
-	flows map[*smt.Flow]*Flow
+	g      *Graph
+	vars   map[*smt.Term]*Node
+	flows  map[*smt.Flow]*Flow
+	inputs map[*smt.Term]Input
 	scope
 	err error
 }
@@ -23,6 +24,8 @@ type scope struct {
 
 	// noQuantifier and noFlow name the construct that forbids them here, if any.
 	noQuantifier, noFlow string
+
+	inRates bool // where inputs may stand
 }
 
 type signed struct {
@@ -32,7 +35,10 @@ type signed struct {
 
 // NewLowering returns a Lowering into g.
 func NewLowering(g *Graph) *Lowering {
-	return &Lowering{g: g, vars: map[*smt.Term]*Node{}, flows: map[*smt.Flow]*Flow{}, scope: scope{done: map[signed]*Node{}}}
+	return &Lowering{
+		g: g, vars: map[*smt.Term]*Node{}, flows: map[*smt.Flow]*Flow{}, inputs: map[*smt.Term]Input{},
+		scope: scope{done: map[signed]*Node{}},
+	}
 }
 
 // Lower returns the node for a term or a formula.
@@ -80,6 +86,9 @@ func (l *Lowering) each(terms []*smt.Term, positive bool) []*Node {
 func (l *Lowering) variable(t *smt.Term) *Node {
 	if v := l.bound[t]; v != nil {
 		return v
+	}
+	if lo, _ := t.InputRange(); lo != nil {
+		return l.input(t)
 	}
 	if l.vars[t] == nil {
 		l.vars[t] = l.fresh(t, false)
@@ -219,9 +228,17 @@ func (l *Lowering) flow(f *smt.Flow) *Flow {
 	if flow := l.flows[f]; flow != nil {
 		return flow
 	}
-	vars, rates := l.each(f.Vars(), true), l.each(f.Rates(), true)
+	vars := l.each(f.Vars(), true)
+	rates, inputs := l.rates(f)
+	own := make(map[*Node]bool, len(vars))
+	for _, v := range vars {
+		own[v] = true
+	}
+	for _, input := range inputs {
+		own[input.Var] = true
+	}
 	for _, v := range Variables(rates...) {
-		if !slices.Contains(vars, v) {
+		if !own[v] {
 			if v.Op == Bool {
 				l.refuse("a rate may not depend on the Boolean variable " + v.Name)
 			}
@@ -229,6 +246,7 @@ func (l *Lowering) flow(f *smt.Flow) *Flow {
 		}
 	}
 	flow := l.g.NewFlow(vars, rates)
+	flow.Inputs = inputs
 	if l.err == nil {
 		l.flows[f] = flow
 	}

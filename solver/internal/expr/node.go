@@ -116,10 +116,12 @@ type Node struct {
 // A Binding is a variable of a Forall with its closed range. A nil bound is open.
 type Binding struct{ Var, Lo, Hi *Node }
 
-// A Flow is the system d Vars[i]/dt = Rates[i]. The rates hold no other variables.
+// A Flow is the system d Vars[i]/dt = Rates[i]. The rates hold no other variables
+// than those and the inputs.
 type Flow struct {
 	ID          int
 	Vars, Rates []*Node
+	Inputs      []Input
 }
 
 // Duration returns the duration of an Integral.

@@ -18,6 +18,9 @@ type Certifier struct {
 	Formula   *expr.Node
 	Precision float64
 
+	// Signals drive the inputs of the integrals. One that is missing stays at the middle of its range.
+	Signals expr.Signals
+
 	// Counterexamples gains one for each universal formula that a point is seen to break.
 	Counterexamples []Counterexample
 

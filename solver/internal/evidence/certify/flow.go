@@ -98,9 +98,10 @@ func (c *Certifier) integrator(flow *expr.Flow, start []interval.Interval) *ode.
 		}
 		return nil
 	})
-	key := expr.Key(flow.Vars) + expr.Key(rates)
+	vars, rates := flow.Held(g, rates)
+	key := expr.Key(vars) + expr.Key(rates)
 	if c.integrators[key] == nil {
-		c.integrators[key] = ode.Compile(g, flow.Vars, rates).NewIntegrator()
+		c.integrators[key] = ode.Compile(g, vars, rates).NewIntegrator()
 	}
 	return c.integrators[key]
 }
@@ -126,34 +127,26 @@ func (c *Certifier) integrate(integral *expr.Node) float64 {
 		return 0
 	}
 	duration, start, end := values[0], values[1:1+n], values[1+n:]
-	g, x := c.integrator(integral.Flow, start), taylor.SpaceOf(0).New(n, 1)
+	parts, miss := c.stretches(integral, duration)
+	if !(miss <= c.Precision) {
+		return math.Inf(1)
+	}
+	g, x := c.integrator(integral.Flow, start), taylor.SpaceOf(0).New(n+len(integral.Flow.Inputs), 1)
+	start = slices.Concat(start, make([]interval.Interval, len(integral.Flow.Inputs)))
 	for i := range x {
 		x[i].SetInterval(start[i])
 	}
 	g.Reset(x, start, ode.Accuracy{Absolute: min(2e-14, c.Precision*1e-6), Relative: 1e-3})
 	watches := c.watches(integral)
-	for left := duration; ; {
-		if left.Hi > 0 && (!g.Next(left.Hi) || !g.Exists) || !c.w.Spend(g.Spent()) {
+	for _, part := range parts {
+		for i, value := range part.inputs {
+			g.Now[n+i] = interval.Point(value)
+			g.X[n+i].SetInterval(g.Now[n+i])
+		}
+		if !c.cover(g, part.length, watches) {
 			return math.Inf(1)
 		}
-		c.w.Count("validated steps", 1)
-		for _, watch := range watches {
-			watch.follow(c, g, left, duration.Hi == 0)
-		}
-		if g.H >= left.Hi || left.Hi == 0 {
-			if left.Hi > 0 {
-				g.Box(left.Lo, left.Hi, g.Now)
-			}
-			break
-		}
-		// The step must not pass the earliest time at which the flow may end.
-		t := min(g.H, left.Lo)
-		if g.Advance(t); t == 0 || slices.ContainsFunc(g.Now, func(x interval.Interval) bool { return !(x.Width() < 1e3*c.Precision+1e-6*x.Mag()) }) {
-			return math.Inf(1)
-		}
-		left = left.Sub(interval.Point(t))
 	}
-	miss := 0.0
 	for i := range end {
 		miss = max(miss, g.Now[i].Sub(end[i]).Mag())
 	}
@@ -164,6 +157,36 @@ func (c *Certifier) integrate(integral *expr.Node) float64 {
 		c.watched[watch.formula][integral] = watch.miss
 	}
 	return miss
+}
+
+// cover moves the integrator on by a length of time, under the eyes of the watches.
+func (c *Certifier) cover(g *ode.Integrator, length interval.Interval, watches []*watch) bool {
+	for left := length; ; {
+		if left.Hi > 0 && (!g.Next(left.Hi) || !g.Exists) || !c.w.Spend(g.Spent()) {
+			return false
+		}
+		c.w.Count("validated steps", 1)
+		for _, watch := range watches {
+			watch.follow(c, g, left, length.Hi == 0)
+		}
+		if left.Hi == 0 {
+			return true
+		}
+		if g.H >= left.Hi {
+			end := &g.X[0].New(1, len(g.X[0].Noise()))[0]
+			end.SetInterval(left)
+			g.AdvanceEach(end)
+			return true
+		}
+		// The step must not pass the earliest time at which the flow may end.
+		t := min(g.H, left.Lo)
+		g.Advance(t)
+		isLost := func(x interval.Interval) bool { return !(x.Width() < 1e3*c.Precision+1e-6*x.Mag()) }
+		if t == 0 || slices.ContainsFunc(g.Now, isLost) {
+			return false
+		}
+		left = left.Sub(interval.Point(t))
+	}
 }
 
 func (c *Certifier) watches(integral *expr.Node) (watches []*watch) {

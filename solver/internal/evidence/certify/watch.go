@@ -24,7 +24,7 @@ type watch struct {
 }
 
 func newWatch(formula, integral *expr.Node, enough float64) *watch {
-	w := &watch{formula: formula, enough: enough, gauge: newGauge(nil, formula.Args[0]), state: make([]interval.Interval, len(integral.End()))}
+	w := &watch{formula: formula, enough: enough, gauge: newGauge(nil, formula.Args[0]), state: make([]interval.Interval, len(integral.End())+len(integral.Flow.Inputs))}
 	for _, v := range w.frame.Vars {
 		w.from = append(w.from, slices.Index(integral.End(), v))
 	}

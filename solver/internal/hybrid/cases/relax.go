@@ -69,6 +69,9 @@ func displacements(g *expr.Graph, integral *expr.Node) *expr.Node {
 			in.moving = append(in.moving, v)
 		}
 	}
+	for _, input := range integral.Flow.Inputs {
+		in.moving = append(in.moving, input.Var)
+	}
 	for i, rate := range rates {
 		change := g.Compare(expr.Eq, g.Sub(integral.End()[i], integral.Start()[i]), in.of(rate))
 		in.facts = append(in.facts, change)

@@ -45,6 +45,10 @@ func (f *pipe) follow(from *set, exits []*plan.Exit) {
 	if f.from, f.exits = from, exits; !f.findBounds() {
 		return
 	}
+	if f.Inputs != nil { // a series would hold them constant
+		f.lost, f.reached = true, true
+		return
+	}
 	f.Reset(from.x, from.box, f.accuracy())
 	if len(f.sample) == 0 || f.sample[0].Space != from.space {
 		f.sample = from.space.New(f.N+1, len(f.X[0].Noise()))

@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/leastsquares"
 	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
@@ -29,7 +30,7 @@ type Hint struct {
 type Finder struct {
 	// Offer gets each run that seems to miss by at most the precision, as a function
 	// that writes its values into a point. It reports whether the run was a witness.
-	Offer func(fill func(point []float64)) bool
+	Offer func(fill func(point []float64, signals expr.Signals)) bool
 
 	w         *work.Worker
 	graph     *plan.Graph
@@ -54,10 +55,11 @@ type leg struct {
 	move     *plan.Move
 	exit     *plan.Exit
 	duration float64
-	horizon  float64   // how long the flow could have been
-	end      []float64 // the state of the move at the exit, then the choices
-	out      []float64 // the state of the next location
-	excess   float64   // the largest so far
+	signals  []expr.Signal // for the inputs of the move; nil leaves them at their middles
+	horizon  float64       // how long the flow could have been
+	end      []float64     // the state of the move at the exit, then the choices
+	out      []float64     // the state of the next location
+	excess   float64       // the largest so far
 }
 
 // New returns a finder that has made no trial.
@@ -148,9 +150,10 @@ func (f *Finder) offer(excess float64) bool {
 	if excess > tolerance && excess > f.offered/2 {
 		return true // no better than the witness that is held
 	}
-	accepted := f.Offer(func(point []float64) {
+	accepted := f.Offer(func(point []float64, signals expr.Signals) {
 		for i, l := range f.path {
 			f.graph.Stages[i].Fill(point, l.exit, l.end)
+			f.graph.Stages[i].FillSignals(signals, l.move, l.signals)
 		}
 	})
 	if accepted {

@@ -102,6 +102,7 @@ func (m *motion) implies(g *expr.Graph, atom *expr.Node) bool {
 	}
 	clocks := map[*expr.Node]*expr.Node{}
 	for i, rate := range m.rates {
+		// The variable of an input counts as moving, so nothing that it drives is a clock.
 		if !slices.ContainsFunc(expr.Variables(rate), func(v *expr.Node) bool { return slices.Contains(m.moving, v) }) {
 			clocks[m.moving[i]] = g.Add(m.starts[i], g.Mul(rate, m.moving[0]))
 		}

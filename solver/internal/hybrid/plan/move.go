@@ -45,8 +45,9 @@ type Move struct {
 	// Ends holds the state wherever an exit is taken.
 	Ends []interval.Interval
 
-	vars  []*expr.Node
-	along map[*expr.Node]*expr.Node
+	vars   []*expr.Node
+	along  map[*expr.Node]*expr.Node
+	drives []drive
 }
 
 // An Exit leads to the next stage. It maps the state of the move, followed by the
@@ -85,6 +86,7 @@ type motion struct {
 	moving, starts, rates []*expr.Node
 	equations             []*expr.Node // that tie the ends and the duration to the state
 	invariant             *expr.Node
+	drives                []drive
 	along                 map[*expr.Node]*expr.Node // the state that each end variable stands for
 }
 
@@ -191,6 +193,10 @@ func (s *Shape) motion(dynamic []*expr.Node, fix func(*expr.Node) *expr.Node) *m
 			}
 			m.equations = append(m.equations, g.Compare(expr.Eq, integral.End()[i], states[i]))
 		}
+		for i, input := range flow.Inputs {
+			m.drives = append(m.drives, newDrive(len(m.moving), integral, i))
+			renamed[input.Var] = add(middle(g, input), g.Zero)
+		}
 		rename, follow := g.Substitution(renamed), g.Substitution(along)
 		for i := first; i < len(m.rates); i++ {
 			m.rates[i] = rename(m.rates[i])
@@ -222,7 +228,7 @@ func (l *Location) finish(d *draft) *Move {
 	}
 	m := &Move{vars: vars, along: d.along, Entry: newTransfer(l.state, newConstraints(g, d.entry), starts), Ends: make([]interval.Interval, len(vars))}
 	if d.moving != nil {
-		m.System = s.System(vars, rates)
+		m.System, m.drives = driven(s.System(vars, rates), d.drives), d.drives
 		m.Invariant, m.Violation = tape.Compile(vars, d.invariant, g.Negate(d.invariant)), tape.NewGauge(vars, d.invariant)
 		m.Limits = newTransfer(vars, newConstraints(g, d.invariant.Conjuncts()), nil)
 	}

@@ -18,6 +18,9 @@ type Simulator struct {
 	// Longest, unless it is 0, bounds the steps of Advance.
 	Longest float64
 
+	// Signals, unless they are nil, drive the inputs; see [System.Steer].
+	Signals []expr.Signal
+
 	order      int
 	tolerance  float64
 	c          [][maxOrder + 1]float64 // by slot
@@ -38,6 +41,7 @@ func (s *Simulator) Cost() int64 { return int64(s.order * (s.products*s.order + 
 // Step expands the solution through x, and picks a length of at most limit. It fails
 // where a rate is undefined or the solution blows up.
 func (s *Simulator) Step(x []float64, limit float64) bool {
+	limit = min(limit, s.Steer(s.Signals, x))
 	for i, value := range x {
 		s.c[i][0] = value
 	}

@@ -17,6 +17,10 @@ type System struct {
 	N     int
 	Rates *tape.Tape // over the variables, one output for each
 
+	// Inputs are the variables that may change freely at every instant.
+	Inputs []Input
+	driven []bool // by slot of Rates: it depends on an input
+
 	ops        []operation
 	rate       []int32 // the slot of each variable's rate
 	degree     []int   // of each slot as a polynomial in time, or unbounded
@@ -96,10 +100,10 @@ func Compile(g *expr.Graph, vars, rates []*expr.Node) *System {
 }
 
 // IsConstant reports whether variable i never moves.
-func (s *System) IsConstant(i int) bool { return s.degree[i] == 0 }
+func (s *System) IsConstant(i int) bool { return s.degree[i] == 0 && !s.IsInput(i) }
 
 // IsClock reports whether the rate of variable i is constant between switches.
-func (s *System) IsClock(i int) bool { return s.degree[i] == 1 }
+func (s *System) IsClock(i int) bool { return s.degree[i] == 1 && !s.IsDriven(i) }
 
 // IsSmooth reports whether no rate has a switch.
 func (s *System) IsSmooth() bool { return len(s.switches) == 0 }
