@@ -11,10 +11,10 @@ import (
 
 // A Closure says why no run with Depth jumps or more reaches the goal.
 type Closure struct {
-	Depth int
+	Depth int `json:"depth"`
 
 	// Invariant keeps all those runs from the goal. If it is nil, there are no such runs.
-	Invariant *Invariant
+	Invariant *Invariant `json:"invariant,omitempty"`
 }
 
 const (

@@ -2,6 +2,7 @@ package bmc
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -14,6 +15,10 @@ import (
 type Invariant struct{ from int }
 
 func (i *Invariant) depth() int { return i.from }
+
+func (i *Invariant) establish(context.Context, *unrolling, int, refuter) error {
+	return errors.New("no proof rule covers this invariant")
+}
 
 type inventor struct{ from int }
 

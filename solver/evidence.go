@@ -50,11 +50,17 @@ func (s *Solver) afresh() *Solver {
 }
 
 // A Proof is a stream of refutations, as [Solver.Prove] writes them.
-type Proof struct{ steps *kernel.Reader }
+type Proof struct {
+	notes []string
+	steps *kernel.Reader
+}
 
 // ReadProof returns the proof in r. For the sake of messages, linesBefore says how many
 // lines of its file have been read already.
-func ReadProof(r io.Reader, linesBefore int) *Proof { return &Proof{kernel.NewReader(r, linesBefore)} }
+func ReadProof(r io.Reader, linesBefore int) *Proof {
+	notes, rest := readNotes(r)
+	return &Proof{notes, kernel.NewReader(rest, linesBefore+len(notes))}
+}
 
 // End returns an error unless all of the proof has been verified.
 func (p *Proof) End() error { return p.steps.End() }

@@ -52,7 +52,7 @@ func (cmd *checkCommand) checkProof(ctx context.Context, con *console, path stri
 	if line, err := evidence.ReadBytes('\n'); err != nil || json.Unmarshal(line, &header) != nil {
 		return "", errors.New("line 1: the header is damaged")
 	}
-	if header.Proof != proofVersion {
+	if header.Proof < 1 || header.Proof > proofVersion {
 		return "", fmt.Errorf("it has the format version %d, and needs a newer dreach", header.Proof)
 	}
 	file, err := readInput(path)
@@ -83,7 +83,7 @@ func (cmd *checkCommand) checkProof(ctx context.Context, con *console, path stri
 	if !slices.Equal(newProblem(model, header.question()).Others, header.Others) {
 		return "", fmt.Errorf("a file that %s depends on is not the one that it is a proof for", path)
 	}
-	jumps := prose.Jumps(header.Least, header.Most)
+	jumps := prose.Asked(bmc.Result{}, header.question())
 	claim := fmt.Sprintf("no run of %s with %s reaches the goal%s", path, jumps, header.conditions())
 	return claim, bmc.Verify(ctx, model.Model, header.question(), proof)
 }

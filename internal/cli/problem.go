@@ -4,24 +4,41 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"math/big"
 	"slices"
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/internal/format/source"
+	"github.com/dreach-go/dreach/internal/prose"
 )
 
 // A problem names a question in a saved proof or sweep, so that evidence for one is not
 // taken for another's. A new field must be omitted when it is not used, for old files' sake.
 type problem struct {
-	SHA256       string   `json:"sha256"`           // of the text, as UTF-8 with plain line ends
-	Others       []string `json:"others,omitempty"` // the hashes of the other files that a model depends on
-	Check        int      `json:"check,omitempty"`  // which check-sat of a script, from 1
-	Least        int      `json:"least"`
-	Most         int      `json:"most"`
-	Defines      []string `json:"defines,omitempty"`
-	Goal         string   `json:"goal,omitempty"`
-	RangesAlways bool     `json:"ranges_always,omitempty"`
-	Path         []string `json:"path,omitempty"`
+	SHA256       string     `json:"sha256"`           // of the text, as UTF-8 with plain line ends
+	Others       []string   `json:"others,omitempty"` // the hashes of the other files that a model depends on
+	Check        int        `json:"check,omitempty"`  // which check-sat of a script, from 1
+	Least        int        `json:"least"`
+	Most         int        `json:"most"`
+	Defines      []string   `json:"defines,omitempty"`
+	Goal         string     `json:"goal,omitempty"`
+	RangesAlways bool       `json:"ranges_always,omitempty"`
+	Path         []string   `json:"path,omitempty"`
+	AnyDepth     bool       `json:"any_depth,omitempty"`
+	Time         *timeLimit `json:"time,omitempty"`
+}
+
+// A timeLimit is stored as a decimal with all its digits.
+type timeLimit big.Rat
+
+func (t *timeLimit) MarshalText() ([]byte, error) { return []byte(prose.Exact((*big.Rat)(t))), nil }
+
+func (t *timeLimit) UnmarshalText(text []byte) error {
+	limit, err := parseTime(string(text))
+	if err == nil {
+		(*big.Rat)(t).Set(limit)
+	}
+	return err
 }
 
 // newProblem records a question. [problem.modelOptions] and [problem.question] give it back.
@@ -34,6 +51,8 @@ func newProblem(model *loadedModel, question bmc.Options) problem {
 		Goal:         model.options.goal,
 		RangesAlways: question.RangesAlways,
 		Path:         question.Path,
+		AnyDepth:     question.AnyDepth,
+		Time:         (*timeLimit)(question.TimeLimit),
 	}
 	for _, other := range model.inputs[1:] {
 		p.Others = append(p.Others, other.digest())
@@ -46,17 +65,23 @@ func (p problem) modelOptions() *modelOptions {
 }
 
 func (p problem) question() bmc.Options {
-	return bmc.Options{MinDepth: p.Least, MaxDepth: p.Most, RangesAlways: p.RangesAlways, Path: p.Path}
+	return bmc.Options{
+		MinDepth: p.Least, MaxDepth: p.Most, AnyDepth: p.AnyDepth, TimeLimit: (*big.Rat)(p.Time),
+		RangesAlways: p.RangesAlways, Path: p.Path,
+	}
 }
 
 // covers returns an error unless a proof of p answers what the flags ask. A flag that is
 // not given asks nothing.
 func (p problem) covers(asked *questionOptions) error {
 	model, runs := asked.model, asked.runs
-	otherDepths := runs.depthsGiven && (runs.bounds.MinDepth < p.Least || runs.bounds.MaxDepth > p.Most || runs.forever)
+	otherDepths := runs.depthsGiven && (runs.bounds.MinDepth < p.Least || runs.bounds.MaxDepth > p.Most)
+	otherDepths = otherDepths || runs.bounds.AnyDepth && !p.AnyDepth
+	limit := runs.bounds.TimeLimit
+	otherTime := p.Time != nil && (runs.isEndless() || limit != nil && limit.Cmp((*big.Rat)(p.Time)) > 0)
 	otherGoal := model.goal != "" && model.goal != p.Goal
 	otherDefines := model.defines != nil && !slices.Equal(model.defines, p.Defines)
-	if otherDepths || otherGoal || otherDefines {
+	if otherDepths || otherTime || otherGoal || otherDefines {
 		return errors.New("it does not answer the question that the flags ask")
 	}
 	return nil

@@ -8,7 +8,8 @@ import (
 	"github.com/dreach-go/dreach/solver"
 )
 
-const proofVersion = 1
+// proofVersion is the format that is written. Version 2 adds to version 1, which is still read.
+const proofVersion = 2
 
 // A proofHeader is the first line of a proof.
 type proofHeader struct {

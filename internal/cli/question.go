@@ -3,12 +3,15 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"math"
+	"math/big"
 	"strconv"
 	"strings"
 
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/dreach-go/dreach/bmc"
+	"github.com/dreach-go/dreach/internal/format/source"
 )
 
 // questionOptions are the groups that every command on a model takes.
@@ -30,13 +33,12 @@ func (o *questionOptions) question() bmc.Options {
 // runOptions say which runs of a model count.
 type runOptions struct {
 	bounds      bmc.Options // without the solver's options
-	forever     bool        // -k inf
 	depthsGiven bool
 }
 
 const defaultDepth = 3
 
-var errNeedsDepth = errors.New("this needs a number of jumps, not inf")
+var errNeedsDepth = errors.New("this needs a number of jumps, not inf; or give --time")
 
 func (*runOptions) flags() []urfave.Flag {
 	return []urfave.Flag{
@@ -46,6 +48,7 @@ func (*runOptions) flags() []urfave.Flag {
 		&urfave.StringFlag{Name: "k", Usage: "at most `N` jumps, or inf for any number", DefaultText: "3"},
 		valued("u", "the same as -k `N`"),
 		&urfave.StringFlag{Name: "l", Usage: "at least `N` jumps", DefaultText: "0"},
+		valued("time", "only runs that last at most `T` in all; without -k, with any number of jumps"),
 		valued("p", "follow only this `PATH` of modes, such as [1,2,1]"),
 	}
 }
@@ -58,6 +61,13 @@ func (o *runOptions) read(c *urfave.Context) error {
 	default:
 		return fmt.Errorf(`--ranges must be "ends" or "always", not %q`, ranges)
 	}
+	if c.IsSet("time") {
+		limit, err := parseTime(c.String("time"))
+		if err != nil {
+			return err
+		}
+		o.bounds.TimeLimit = limit
+	}
 	if err := o.readDepths(c); err != nil {
 		return err
 	}
@@ -66,7 +76,10 @@ func (o *runOptions) read(c *urfave.Context) error {
 			return err
 		}
 	}
-	if o.forever && (o.bounds.Path != nil || c.Command.Name != "dreach" && c.Command.Name != "check") {
+	if o.bounds.AnyDepth && (o.bounds.Path != nil || c.Command.Name == "encode") {
+		return errors.New("this needs a number of jumps, not inf")
+	}
+	if o.isEndless() && c.Command.Name != "dreach" && c.Command.Name != "check" {
 		return errNeedsDepth
 	}
 	if o.bounds.MinDepth > o.bounds.MaxDepth {
@@ -91,15 +104,28 @@ func (o *runOptions) readDepths(c *urfave.Context) (err error) {
 		most = "u"
 	}
 	switch {
+	case c.String(most) == "inf",
+		!c.IsSet(most) && o.bounds.TimeLimit != nil && !c.IsSet("p") && c.Command.Name != "encode":
+		o.bounds.AnyDepth = true
+		o.bounds.MaxDepth = bmc.MaxDepth
 	case !c.IsSet(most):
 		o.bounds.MaxDepth = defaultDepth
-	case c.String(most) == "inf":
-		o.forever = true
-		o.bounds.MaxDepth = bmc.MaxDepth
 	default:
 		o.bounds.MaxDepth, err = parseDepth(most, c.String(most))
 	}
 	return err
+}
+
+// isEndless reports whether neither the jumps nor the time are bounded.
+func (o *runOptions) isEndless() bool { return o.bounds.AnyDepth && o.bounds.TimeLimit == nil }
+
+// parseTime reads a limit on time exactly, as a model's numbers are read.
+func parseTime(text string) (*big.Rat, error) {
+	limit, err := source.Number(text)
+	if err != nil || limit.Sign() < 0 || limit.Cmp(new(big.Rat).SetFloat64(math.MaxFloat64)) > 0 {
+		return nil, fmt.Errorf("--time must be a number that is not negative, in the model's unit of time, not %q", text)
+	}
+	return limit, nil
 }
 
 func parseDepth(flag, text string) (int, error) {

@@ -53,11 +53,10 @@ func (o *objectiveOptions) expression() string { return o.minimize + o.maximize 
 func (cmd *reachCommand) conflict() error {
 	optimizes := cmd.objective.expression() != ""
 	switch {
-	case cmd.runs.forever && optimizes:
+	case cmd.runs.isEndless() && optimizes:
 		return errNeedsDepth
-	case cmd.verdict.proof != "" && (cmd.runs.forever || optimizes):
-		return errors.New("--proof has no rule for induction or for a bound on an objective; " +
-			"give a number of jumps and a goal")
+	case cmd.verdict.proof != "" && optimizes:
+		return errors.New("--proof has no rule for a bound on an objective; state the bound as a goal")
 	}
 	return nil
 }
@@ -132,8 +131,6 @@ func (cmd *reachCommand) newReport(con *console, model *loadedModel, question bm
 
 func (cmd *reachCommand) ask(ctx context.Context, model *loadedModel, question bmc.Options) (bmc.Result, error) {
 	switch {
-	case cmd.runs.forever:
-		return bmc.CheckForever(ctx, model.Model, question)
 	case cmd.verdict.proof != "":
 		var result bmc.Result
 		var err error

@@ -24,12 +24,12 @@ func Number(x float64) string {
 // Forever stands for no bound on the jumps.
 const Forever = -1
 
-// Asked describes the depths that a result is about.
+// Asked describes the runs that a result is about.
 func Asked(result bmc.Result, options bmc.Options) string {
-	if result.Forever {
-		return Jumps(options.MinDepth, Forever)
+	if result.Forever || options.AnyDepth {
+		return Jumps(options.MinDepth, Forever) + within(options.TimeLimit)
 	}
-	return Jumps(options.MinDepth, options.MaxDepth)
+	return Jumps(options.MinDepth, options.MaxDepth) + within(options.TimeLimit)
 }
 
 // Jumps describes a range of depths.
@@ -56,6 +56,7 @@ func Answer(result bmc.Result, options bmc.Options, minimized, maximized string)
 	switch result.Verdict {
 	case solver.Unsat:
 		sentences = []string{fmt.Sprintf("No run with %s reaches the goal. This is a proof.", Asked(result, options))}
+		sentences = append(sentences, TimeCovered(result, options))
 	case solver.DeltaSat:
 		depth := len(result.Witness.Steps) - 1
 		sentences = []string{fmt.Sprintf("This run reaches the goal after %s.", Jumps(depth, depth))}

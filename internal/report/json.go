@@ -21,6 +21,7 @@ type Answer struct {
 	Precision float64                    `json:"precision"`
 	Depth     *int                       `json:"depth,omitempty"`
 	Forever   bool                       `json:"all_depths,omitempty"`
+	Longest   *float64                   `json:"longest_run,omitempty"`
 	Seconds   float64                    `json:"seconds"`
 	Miss      *float64                   `json:"miss,omitempty"`
 	Objective *objectiveJSON             `json:"objective,omitempty"`
@@ -75,6 +76,9 @@ func (JSON) Depth(bmc.Depth) {}
 func (r JSON) End(result bmc.Result) {
 	a := NewAnswer(result.Verdict, result.Reason, result.Objective, precision(r.Question), r.Began)
 	a.Forever = result.Forever
+	if result.Verdict == solver.Unsat {
+		a.Longest = finite(result.Longest)
+	}
 	for _, d := range result.Depths {
 		a.Depths = append(a.Depths, depthJSON{d.Jumps, d.Verdict.String()})
 		a.Depth = &d.Jumps
