@@ -92,9 +92,17 @@ func (u *unrolling) cutShort(ctx context.Context) []string {
 	for depth := 0; depth <= min(u.options.MaxDepth, warningDepth); depth++ {
 		var beyond []*smt.Term
 		for i, v := range u.model.Variables {
-			width := terms.Approximate(v.Range.Hi) - terms.Approximate(v.Range.Lo)
-			margin, x := smt.Float(min(width/100, 1e300)+2*u.solver.Precision()), u.step(depth).end[i]
-			beyond = append(beyond, smt.Le(x, smt.Sub(v.Range.Lo, margin)), smt.Ge(x, smt.Add(v.Range.Hi, margin)))
+			margin := 2 * u.solver.Precision()
+			if v.Range.Lo != nil && v.Range.Hi != nil {
+				margin += min((terms.Approximate(v.Range.Hi)-terms.Approximate(v.Range.Lo))/100, 1e300)
+			}
+			x := u.step(depth).end[i]
+			if v.Range.Lo != nil {
+				beyond = append(beyond, smt.Le(x, smt.Sub(v.Range.Lo, smt.Float(margin))))
+			}
+			if v.Range.Hi != nil {
+				beyond = append(beyond, smt.Ge(x, smt.Add(v.Range.Hi, smt.Float(margin))))
+			}
 		}
 		answer := u.ask(ctx, depth, u.solver.Check, u.motion(depth, false), smt.Or(beyond...))
 		if answer.Verdict == solver.Unknown {
