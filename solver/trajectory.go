@@ -7,6 +7,7 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
+	"github.com/dreach-go/dreach/solver/internal/numeric/simulate"
 )
 
 // Trajectory samples a solution of f densely enough for drawing. It works in floating
@@ -43,7 +44,7 @@ func DrivenTrajectory(f *smt.Flow, start []float64, duration float64, signals ma
 }
 
 // drivenSimulator returns a simulator and its state: a clock, the start, and then the inputs.
-func drivenSimulator(g *expr.Graph, f *smt.Flow, flow *expr.Flow, start []float64, signals map[*smt.Term]Signal) (*ode.Simulator, []float64) {
+func drivenSimulator(g *expr.Graph, f *smt.Flow, flow *expr.Flow, start []float64, signals map[*smt.Term]Signal) (*simulate.Simulator, []float64) {
 	vars, rates := flow.Held(g, flow.Rates)
 	system := ode.Compile(g, slices.Concat([]*expr.Node{g.NewVar("")}, vars), slices.Concat([]*expr.Node{g.One}, rates))
 	var inputs []ode.Input
@@ -57,7 +58,7 @@ func drivenSimulator(g *expr.Graph, f *smt.Flow, flow *expr.Flow, start []float6
 		inputs = append(inputs, ode.Input{Slot: 1 + len(start) + i})
 		followed = append(followed, signal)
 	}
-	sim := system.WithInputs(inputs).NewSimulator()
+	sim := simulate.New(system.WithInputs(inputs))
 	sim.Signals = followed
 	return sim, slices.Concat([]float64{0}, start, make([]float64, len(inputs)))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/expr/exprtest"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
+	"github.com/dreach-go/dreach/solver/internal/numeric/simulate"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -41,7 +42,7 @@ func (p *planting) step() bool {
 	g, x, y := p.G, p.Vars[0], p.Vars[1]
 	rates := []*expr.Node{g.Add(y, g.Unary(expr.Sin, p.Term(2))), g.Sub(g.Unary(expr.Tanh, p.Term(1)), x)}
 	duration, time, end := p.Float64()*float64(p.IntN(3)), g.NewVar("time"), p.fresh()
-	sim, highest, between := ode.Compile(g, p.Vars, rates).NewSimulator(), p.state[0], make([]float64, 2)
+	sim, highest, between := simulate.New(ode.Compile(g, p.Vars, rates)), p.state[0], make([]float64, 2)
 	sim.Longest = 0.01
 	if !sim.Advance(p.state, duration, 230, func(float64) bool {
 		sim.At(sim.H, between)

@@ -16,6 +16,7 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/leastsquares"
 	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
+	"github.com/dreach-go/dreach/solver/internal/numeric/simulate"
 	"github.com/dreach-go/dreach/solver/internal/numeric/tape"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
@@ -47,7 +48,7 @@ type Finder struct {
 
 	slots      map[*tape.Tape][]float64
 	frames     map[*tape.Tape]*tape.Frame
-	simulators map[*ode.System]*ode.Simulator
+	simulators map[*ode.System]*simulate.Simulator
 }
 
 // A leg is the way of a run through one stage.
@@ -72,7 +73,7 @@ func New(w *work.Worker, graph *plan.Graph, precision float64, seed uint64) *Fin
 	return &Finder{
 		trial: trial,
 		w:     w, graph: graph, precision: precision, random: rand.New(rand.NewPCG(seed, 1)), bestExcess: map[int]float64{}, offered: math.Inf(1),
-		slots: map[*tape.Tape][]float64{}, frames: map[*tape.Tape]*tape.Frame{}, simulators: map[*ode.System]*ode.Simulator{},
+		slots: map[*tape.Tape][]float64{}, frames: map[*tape.Tape]*tape.Frame{}, simulators: map[*ode.System]*simulate.Simulator{},
 	}
 }
 
@@ -248,9 +249,9 @@ func (f *Finder) violation(m *plan.Move, x []float64) float64 {
 	return m.Violation.Estimate(slots)
 }
 
-func (f *Finder) simulator(s *ode.System) *ode.Simulator {
+func (f *Finder) simulator(s *ode.System) *simulate.Simulator {
 	if f.simulators[s] == nil {
-		f.simulators[s] = s.NewSimulator()
+		f.simulators[s] = simulate.New(s)
 	}
 	return f.simulators[s]
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/leastsquares"
-	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
+	"github.com/dreach-go/dreach/solver/internal/numeric/simulate"
 )
 
 // tolerance is the excess that the search takes for none. It is below the miss that
@@ -35,7 +35,7 @@ type event struct {
 type scan struct {
 	*Finder
 	move     *plan.Move
-	sim      *ode.Simulator
+	sim      *simulate.Simulator
 	openings []opening
 	events   []event
 
@@ -70,6 +70,7 @@ func (f *Finder) scan(m *plan.Move, exits []*plan.Exit, x []float64, untilOpen b
 		return s
 	}
 	s.sim = f.simulator(m.System)
+	s.sim.Restart()
 	start := f.violation(m, x)
 	if s.look(0, start); !(start <= tolerance) {
 		return s
@@ -160,7 +161,7 @@ func (s *scan) sampleWithExtremes() {
 func (s *scan) step() bool {
 	s.sampleWithExtremes()
 	root := func(e event, lo, hi float64) float64 {
-		before, _ := ode.Root(func(t float64) float64 {
+		before, _ := simulate.Root(func(t float64) float64 {
 			s.sim.At(t, s.x)
 			return s.value(e)
 		}, lo, hi)

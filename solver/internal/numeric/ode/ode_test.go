@@ -74,10 +74,6 @@ func TestClosedForms(t *testing.T) {
 			if got := in.Now[0]; !near(got, c.want(c.end), 1e-12) || got.Width() > c.widestAtLast {
 				t.Errorf("validated: got %v, want %v within %v", got, c.want(c.end), c.widestAtLast)
 			}
-			state := []float64{c.x0, c.y0}
-			if !system.NewSimulator().Advance(state, c.end, 1e5, nil) || !near(interval.Point(state[0]), c.want(c.end), 1e-9) {
-				t.Errorf("simulated: got %v, want %v", state[0], c.want(c.end))
-			}
 		})
 	}
 }
@@ -136,13 +132,6 @@ func BenchmarkVanDerPolStep(b *testing.B) {
 	g := expr.NewGraph()
 	x, y := g.NewVar("x"), g.NewVar("y")
 	system := Compile(g, []*expr.Node{x, y}, []*expr.Node{y, g.Sub(g.Mul(g.Sub(g.One, g.PowInt(x, 2)), y), x)})
-	b.Run("float", func(b *testing.B) {
-		sim, state := system.NewSimulator(), []float64{1.4, 2.4}
-		b.ReportAllocs()
-		for b.Loop() {
-			sim.Step(state, 1)
-		}
-	})
 	for name, radius := range map[string]float64{"point": 0, "set": 0.1} {
 		b.Run(name, func(b *testing.B) {
 			in := start(system, []interval.Interval{interval.Around(1.4, radius), interval.Around(2.4, radius)}, Accuracy{1e-12, 1e-4})

@@ -62,6 +62,7 @@ func (o *operation) mayJump() bool { return o.kind == choice || o.op == expr.Ata
 type term struct {
 	slot int32
 	weight
+	rest float64 // the exact weight less mid, to the nearest float
 }
 
 type weight struct {
@@ -183,7 +184,7 @@ func (c *compiler) watch(n *expr.Node) {
 func (c *compiler) sum(l expr.Linear) int32 {
 	o := operation{kind: sum, offset: newWeight(interval.FromRat(l.Constant))}
 	for i, t := range l.Terms {
-		o.terms = append(o.terms, term{c.slot(t), newWeight(interval.FromRat(l.Weights[i]))})
+		o.terms = append(o.terms, newTerm(c.slot(t), l.Weights[i]))
 	}
 	return c.emit(o)
 }
