@@ -3,7 +3,6 @@ module github.com/dreach-go/dreach
 go 1.26.0
 
 require (
-	github.com/alecthomas/participle/v2 v2.1.4
 	github.com/chromedp/chromedp v0.24.0
 	github.com/go-echarts/go-echarts/v2 v2.6.0
 	github.com/rogpeppe/go-internal v1.16.0

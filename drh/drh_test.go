@@ -91,7 +91,7 @@ func FuzzParse(f *testing.F) {
 		model, err := Parse("m.drh", []byte(text), Options{})
 		if _, placed := errors.AsType[*source.Error](err); err != nil && !placed {
 			t.Fatalf("the error %v has no place", err)
-		} else if err == nil && (model.Init.Err() != nil || len(model.Goals) == 0 || math.IsNaN(terms.Approximate(model.Time.Hi))) {
+		} else if err == nil && (model.Init.Err() != nil || len(model.Goals) == 0 || math.IsNaN(terms.Approximate(model.Time.Lo))) {
 			t.Fatal("an invalid model was accepted")
 		}
 	})
@@ -101,15 +101,15 @@ func FuzzExpand(f *testing.F) {
 	addExamples(f)
 	f.Add("#define f(a, b) g(a) * b\n#define g(a) f(a, a) + 1\n f(g(2), -3)")
 	f.Fuzz(func(t *testing.T, text string) {
-		p := preprocessor{texts: &texts{warned: map[string]bool{}}, macros: map[string]*macro{}}
-		p.add(&source.File{Text: text})
-		var err error
-		defer p.catch(&err)
-		for _, token := range p.run(scan(text, 0)) {
-			if token.text == "" || token.place() >= len(text) {
-				t.Fatalf("the token %+v is not from the text", token)
+		r := newReader("m.drh", Options{})
+		r.add(&source.File{Text: text})
+		_ = r.collect(func() { // most texts are faulty
+			for _, token := range r.run(scan(text, 0)) {
+				if int(max(token.at.written, token.at.used)) >= len(text) {
+					t.Fatalf("the token %+v is not from the text", token)
+				}
 			}
-		}
+		})
 	})
 }
 

@@ -1,7 +1,6 @@
 package drh
 
 import (
-	"fmt"
 	"slices"
 )
 
@@ -13,14 +12,14 @@ type macro struct {
 	active     bool // being expanded
 }
 
-// A preprocessor expands macros on tokens. What a macro gives has the place of its
-// use, except for names, which keep theirs: a misspelling is shown where it stands.
+// A preprocessor expands macros on tokens.
 type preprocessor struct {
-	recursive string // a macro that was met inside itself
 	*texts
-	macros map[string]*macro
-	budget int // how many more tokens expansion may write
-	depth  int
+	macros    map[string]*macro
+	withheld  map[string]bool // macros whose name stays, since it becomes a variable
+	recursive string          // a macro that was met inside itself
+	budget    int             // how many more tokens expansion may write
+	depth     int
 }
 
 // Expansion may write this many tokens, and so many more per token of the text.
@@ -29,42 +28,50 @@ const (
 	budgetPerToken = 20
 )
 
+// rereadShare is how many tokens can be looked at again for the price of writing one.
+const rereadShare = 8
+
+func startsDirective(t token) bool { return t.is("#") }
+
 // run obeys the directives among the tokens and expands the rest.
 func (p *preprocessor) run(tokens []token) []token {
-	p.budget = baseBudget + budgetPerToken*len(tokens)
-	out := make([]token, 0, len(tokens))
-	for len(tokens) > 0 {
-		directive := slices.IndexFunc(tokens, func(t token) bool { return t.text == "#" })
-		if directive < 0 {
-			directive = len(tokens)
-		}
-		out, tokens = p.expand(out, tokens[:directive]), tokens[directive:]
-		if len(tokens) > 0 {
-			end := 1
-			for end < len(tokens) && !tokens[end].firstOnLine {
-				end++
-			}
-			p.directive(tokens[:end])
-			tokens = tokens[end:]
-		}
+	if len(p.macros) == 0 && !slices.ContainsFunc(tokens, startsDirective) {
+		return tokens
 	}
+	p.budget = baseBudget + budgetPerToken*len(tokens)
+	p.depth = 0
+	out := make([]token, 0, len(tokens))
+	for {
+		start := slices.IndexFunc(tokens, startsDirective)
+		if start < 0 {
+			break
+		}
+		out = p.expand(out, tokens[:start])
+		end := start + 1
+		for end < len(tokens) && !tokens[end].firstOnLine {
+			end++
+		}
+		p.attempt(func() { p.directive(tokens[start:end]) })
+		tokens = tokens[end:]
+	}
+	out = p.expand(out, tokens)
 	p.warnOfBrackets(out)
 	return out
 }
 
 func (p *preprocessor) directive(line []token) {
-	if len(line) < 2 || line[1].text != "define" {
-		fail(line[0].place(), "the only directive is #define")
+	if len(line) < 2 || !line[1].is("define") {
+		fail(line[0].at, "the only directive is #define; a comment starts with //")
 	}
 	if len(line) < 3 {
-		fail(line[1].place(), "#define needs a name")
+		fail(line[1].at, "#define needs a name")
 	}
 	p.define(line[2], line[3:], false)
 }
 
 func (p *preprocessor) define(name token, rest []token, fixed bool) {
 	if name.kind != kindName {
-		fail(name.place(), fmt.Sprintf("%q cannot be the name of a macro", name.text))
+		fail(name.at, "%q cannot be the name of a macro", name.text)
 	}
 	m := &macro{body: rest, fixed: fixed}
 	if name.opensCall {
@@ -73,7 +80,7 @@ func (p *preprocessor) define(name token, rest []token, fixed bool) {
 		m.parameters = make([]string, len(parameters))
 		for i, parameter := range parameters {
 			if len(parameter) != 1 || parameter[0].kind != kindName {
-				fail(name.place(), fmt.Sprintf("the parameters of %q must be names", name.text))
+				fail(name.at, "the parameters of %q must be names", name.text)
 			}
 			m.parameters[i] = parameter[0].text
 		}
@@ -83,10 +90,14 @@ func (p *preprocessor) define(name token, rest []token, fixed bool) {
 		old.used = true
 		return
 	}
-	if old != nil && !slices.EqualFunc(old.body, m.body, func(a, b token) bool { return a.text == b.text }) {
-		p.warn(name.place(), fmt.Sprintf("the macro %q is defined again, with another body", name.text))
+	if old != nil && !sameText(old.body, m.body) {
+		p.warn(name.at, "the macro %q is defined again, with another body", name.text)
 	}
 	p.macros[name.text] = m
+}
+
+func sameText(a, b []token) bool {
+	return slices.EqualFunc(a, b, func(a, b token) bool { return a.text == b.text })
 }
 
 // arguments splits the bracketed list that tokens begin with.
@@ -94,153 +105,140 @@ func arguments(name token, tokens []token) (list [][]token, rest []token) {
 	depth, start := 0, 1
 	for i, t := range tokens {
 		switch {
-		case t.text == "(":
+		case t.is("("), t.is("["):
 			depth++
-		case t.text == "," && depth == 1:
-			list, start = append(list, tokens[start:i]), i+1
-		case t.text == ")":
-			if depth--; depth == 0 {
-				if i > 1 {
-					list = append(list, tokens[start:i])
-				}
-				return list, tokens[i+1:]
+		case t.is(",") && depth == 1:
+			list = append(list, tokens[start:i])
+			start = i + 1
+		case t.is(")") && depth == 1:
+			if i > 1 {
+				list = append(list, tokens[start:i])
 			}
+			return list, tokens[i+1:]
+		case (t.is(")") || t.is("]")) && depth > 1:
+			depth--
 		}
 	}
-	fail(name.place(), fmt.Sprintf(`the list after %q has no closing ")"`, name.text))
+	fail(name.at, `the list after %q has no closing ")"`, name.text)
 	return nil, nil
+}
+
+// macroAt returns the macro that the first token invokes, or nil.
+func (p *preprocessor) macroAt(tokens []token) *macro {
+	name := tokens[0]
+	m := p.macros[name.text]
+	switch {
+	case m == nil || name.kind != kindName:
+		return nil
+	case m.active:
+		p.recursive = name.text
+		return nil
+	case m.parameters == nil && p.withheld[name.text]:
+		m.used = true
+		return nil
+	case m.parameters != nil && (len(tokens) == 1 || !tokens[1].is("(")):
+		return nil
+	}
+	return m
 }
 
 // expand appends the expansion of tokens to out.
 func (p *preprocessor) expand(out, tokens []token) []token {
 	for len(tokens) > 0 {
-		t := tokens[0]
+		use, m := tokens[0], p.macroAt(tokens)
 		tokens = tokens[1:]
-		var m *macro
-		if t.kind == kindName {
-			m = p.macros[t.text]
-		}
-		if m != nil && m.active {
-			p.recursive = t.text
-		}
-		if m == nil || m.active || m.parameters != nil && (len(tokens) == 0 || tokens[0].text != "(") {
-			out = append(out, t)
+		if m == nil {
+			out = append(out, use)
 			continue
-		}
-		if p.depth++; p.depth > maxNesting {
-			tooDeep(t.place())
 		}
 		var args [][]token
 		if m.parameters != nil {
-			args, tokens = arguments(t, tokens)
+			args, tokens = arguments(use, tokens)
 		}
-		body := p.instantiate(t, m, args)
-		m.active, m.used = true, true
-		start := len(out)
-		out = p.bracket(p.expand(out, body), start, t)
-		m.active = false
-		p.depth--
+		out = p.invoke(out, use, m, args)
 	}
 	return out
 }
 
-// instantiate returns the body of m with the expanded arguments in place.
-func (p *preprocessor) instantiate(use token, m *macro, args [][]token) []token {
+func (p *preprocessor) invoke(out []token, use token, m *macro, args [][]token) []token {
+	m.used = true
 	if len(args) != len(m.parameters) {
-		fail(use.place(), fmt.Sprintf("the macro %q takes %d argument(s), but has %d", use.text, len(m.parameters), len(args)))
+		p.report(use.at, "the macro %q takes %d argument(s), but has %d", use.text, len(m.parameters), len(args))
+		return append(out, token{kind: kindFaulty, at: use.at})
 	}
+	p.depth++
+	if p.depth > maxNesting {
+		tooDeep(use.at)
+	}
+	body := p.instantiate(use, m, args)
+	m.active = true
+	defer func() { m.active = false }()
+	start := len(out)
+	out = p.bracket(p.expand(out, body), start, use)
+	p.depth--
+	return out
+}
+
+// instantiate returns the body of m with the arguments in place. As in C, they are expanded first, unless they
+// stand beside a "##".
+func (p *preprocessor) instantiate(use token, m *macro, args [][]token) []token {
+	expanded := make([][]token, len(args))
 	for i, a := range args {
-		args[i] = p.bracket(p.expand(nil, a), 0, use)
+		expanded[i] = p.bracket(p.expand(nil, a), 0, use)
 	}
 	p.spend(1+len(m.body), use)
 	body := make([]token, 0, len(m.body))
-	for _, t := range m.body {
-		if i := slices.Index(m.parameters, t.text); i >= 0 {
-			p.spend(len(args[i]), use)
-			body = append(body, args[i]...)
+	joinable := 0 // the tokens from here on are the left side of a "##"
+	for i, t := range m.body {
+		follows := i > 0 && m.body[i-1].is("##")
+		precedes := i+1 < len(m.body) && m.body[i+1].is("##")
+		if t.is("##") {
+			if i == 0 || i+1 == len(m.body) {
+				p.report(t.at, `"##" joins two tokens, so it needs one on each side`)
+			}
 			continue
 		}
-		if t.kind != kindName {
-			t.at = use.at
+		piece := m.body[i : i+1]
+		if parameter := slices.IndexFunc(m.parameters, t.is); parameter >= 0 {
+			piece = expanded[parameter]
+			if follows || precedes {
+				piece = args[parameter]
+			}
+			p.spend(len(piece), use)
 		}
-		body = append(body, t)
+		if !follows {
+			joinable = len(body)
+		} else if len(body) > joinable && len(piece) > 0 {
+			body[len(body)-1] = p.paste(body[len(body)-1], piece[0], use)
+			piece = piece[1:]
+		}
+		body = append(body, piece...)
+	}
+	for i := range body {
+		body[i].at.used = use.at.used
 	}
 	return body
 }
 
+func (p *preprocessor) paste(left, right, use token) token {
+	text := left.text + right.text
+	p.spend(len(text), use)
+	if text != "" {
+		joined, size := firstToken(text)
+		if size == len(text) {
+			joined.at = left.at
+			joined.opensCall = right.opensCall
+			return joined
+		}
+	}
+	p.report(place{left.at.written, use.at.used}, `"##" cannot join %q and %q into one token`, left.text, right.text)
+	return token{kind: kindFaulty, at: left.at}
+}
+
 func (p *preprocessor) spend(tokens int, use token) {
-	if p.budget -= tokens; p.budget < 0 {
-		fail(use.place(), fmt.Sprintf("expanding the macro %q passes the limit of %d tokens, plus %d for each in the file",
-			use.text, baseBudget, budgetPerToken))
-	}
-}
-
-// bracket puts out[start:] in brackets if it is one whole expression with an operator.
-func (p *preprocessor) bracket(out []token, start int, use token) []token {
-	p.spend((len(out)-start)/8, use) // for reading it again
-	loosest := loosestOperator(out[start:])
-	if loosest == notAnOperator {
-		return out
-	}
-	open := token{kind: kindSymbol, text: "(", at: use.at, loosest: loosest}
-	closing := open
-	closing.text = ")"
-	return append(slices.Insert(out, start, open), closing)
-}
-
-// loosestOperator looks outside all brackets. It finds none unless the tokens are
-// a number-valued expression.
-func loosestOperator(tokens []token) precedence {
-	loosest, depth, afterOperand := notAnOperator, 0, false
-	for i, t := range tokens {
-		level := binaryPrecedence(t.text)
-		switch {
-		case t.text == "(":
-			if afterOperand && tokens[i-1].kind != kindName {
-				return notAnOperator
-			}
-			depth, afterOperand = depth+1, false
-		case t.text == ")" && depth > 0:
-			depth--
-		case t.text == "," && depth > 0:
-			afterOperand = false
-		case t.text == "'":
-		case t.kind != kindSymbol && !afterOperand && !isConnective(t.text):
-			afterOperand = true
-		case level == sums || level > sums && afterOperand:
-			if !afterOperand {
-				level = signs
-			}
-			if afterOperand = false; depth == 0 && (loosest == notAnOperator || level < loosest) {
-				loosest = level
-			}
-		default:
-			return notAnOperator
-		}
-	}
-	if depth > 0 || !afterOperand {
-		return notAnOperator
-	}
-	return loosest
-}
-
-// warnOfBrackets finds the added brackets that change the value.
-func (p *preprocessor) warnOfBrackets(tokens []token) {
-	for i := 1; i+1 < len(tokens); i++ {
-		t, matters := tokens[i], false
-		if t.loosest == notAnOperator {
-			continue
-		} else if t.text == ")" {
-			next := binaryPrecedence(tokens[i+1].text)
-			matters = next > t.loosest || next == powers
-		} else {
-			before := tokens[i-1].text
-			matters = t.loosest == sums && (before == "-" || before == "*") || t.loosest <= products && (before == "/" || before == "^")
-		}
-		if matters {
-			file, offset := p.locate(t.place())
-			name, _ := firstToken(file.Text[offset:], t.place())
-			p.warn(t.place(), fmt.Sprintf("the macro %q is read as if in brackets, where C would read it otherwise; add them to be sure", name.text))
-		}
+	p.budget -= tokens
+	if p.budget < 0 {
+		fail(placeAt(int(use.at.used)), "expanding the macro %q passes the limit of %d tokens, plus %d for each in the file",
+			p.wordAt(use.at.used), baseBudget, budgetPerToken)
 	}
 }

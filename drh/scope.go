@@ -1,33 +1,72 @@
 package drh
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"sort"
+	"strings"
 
 	"github.com/dreach-go/dreach/internal/format/source"
 	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/smt"
 )
 
-var functions = terms.Functions()
+// A symbol is what a global name stands for.
+type symbol struct {
+	*declaration
+	id      string
+	renamed map[string]string // by the instance that declares it
+	index   int               // among the variables, or the inputs
+	varied  bool              // a constant or a macro that the options have made a variable
+
+	term      *smt.Term // nil until a definition is resolved
+	uses      uses
+	resolving bool
+}
+
+func (y *symbol) isVariable() bool { return y.kind == declaresVariable || y.varied }
+
+func (y *symbol) isDefinition() bool { return y.kind == declaresConstant || y.kind == declaresQuantity }
+
+// uses has one symbol of each kind that keeps a term from being a constant. Carrying it along saves a walk through
+// the shared terms at each use.
+type uses struct {
+	variable, varied, input *symbol
+	inputAt                 place
+}
+
+func (u uses) changing() *symbol { return cmp.Or(u.variable, u.input) }
+
+func (u uses) isConstant() bool { return u.changing() == nil && u.varied == nil }
+
+// A context is what a name means beside the globals.
+type context struct {
+	renamed   map[string]string    // by the instance that is being read
+	arguments map[string]*smt.Term // of the function that is being called
+	sets      *[]int               // collects primed variables; nil where they are illegal
+}
 
 // A scope resolves names, and turns expressions into terms.
 type scope struct {
 	*texts
+	context
+	symbols  map[string]*symbol
+	ordered  []*symbol // all declarations, repeated ones too
+	doubtful map[string]bool
+	literals map[string]*smt.Term // by their text, so that equal ones are shared
+
 	variables []Variable
-	index     map[string]int
-	constants map[string]*smt.Term
-	numbers   map[string]*smt.Term // by their text, so that equal ones are shared
-	time      *Range
+	inputs    []Input
+	time      *symbol
 
-	renamed map[string]string // by the instance that is being read
-	primed  *[]int            // collects primed variables; nil where they are illegal
-}
+	mayAddClock bool
+	clock       *symbol // nil unless the model uses it
 
-func newScope(t *texts) *scope {
-	return &scope{texts: t, index: map[string]int{}, constants: map[string]*smt.Term{}, numbers: map[string]*smt.Term{}}
+	uses           uses
+	depth, inlined int
 }
 
 func (s *scope) global(name string) string {
@@ -37,131 +76,301 @@ func (s *scope) global(name string) string {
 	return name
 }
 
-// closed returns a term that must be a constant.
-func (s *scope) closed(e *expression) *smt.Term {
-	t := s.number(e)
-	if vars := terms.Variables(t); len(vars) > 0 {
-		fail(e.at, fmt.Sprintf("this must be a constant, but it depends on %q", vars[0].Name()))
-	}
-	if math.IsNaN(terms.Approximate(t)) {
-		fail(e.at, "this constant is undefined")
-	}
-	return t
-}
+func (s *scope) lookUp(name string) *symbol { return s.symbols[s.global(name)] }
 
-func sameValue(a, b *smt.Term) bool { return terms.Approximate(a) == terms.Approximate(b) }
-
-func (s *scope) declare(d *declaration) {
-	name, at := s.global(d.Name.Text), d.Name.Pos.Offset
-	if !isLetter(name[0]) || isConnective(name) {
-		fail(at, fmt.Sprintf("%q cannot be the name of a variable", name))
-	}
-	lo := s.closed(d.Lo)
-	declared := Range{lo, lo}
-	if d.Hi != nil {
-		declared.Hi = s.closed(d.Hi)
-		if terms.Approximate(declared.Lo) > terms.Approximate(declared.Hi) {
-			fail(at, fmt.Sprintf("the range of %q is empty", name))
-		}
-	}
-	if old := s.rangeOf(name); old != nil {
-		if !sameValue(old.Lo, declared.Lo) || !sameValue(old.Hi, declared.Hi) {
-			fail(at, fmt.Sprintf("%q is declared twice, with different ranges", name))
-		}
-		return
-	}
+// declare enters a name. Its range or value is read later, when all names are known.
+func (s *scope) declare(d *declaration) *symbol {
+	y := &symbol{declaration: d, id: s.global(d.name.text), renamed: s.renamed}
+	s.ordered = append(s.ordered, y)
 	switch {
-	case name == "time":
-		s.time = &declared
-	case d.Hi == nil:
-		s.constants[name] = lo
-	default:
-		s.index[name] = len(s.variables)
-		s.variables = append(s.variables, Variable{smt.Var(name, smt.Real), smt.Var(name+"'", smt.Real), declared})
+	case y.isTime():
+		s.time = cmp.Or(s.time, y)
+		return y
+	case s.symbols[y.id] != nil:
+		return y
+	case d.kind == declaresVariable:
+		s.addVariable(y)
+	case d.kind == declaresInput:
+		y.index = len(s.inputs)
+		s.inputs = append(s.inputs, Input{Caption: d.Caption})
+	case d.kind == declaresFunction && !d.name.quoted && primitives[y.id] != "":
+		s.report(d.name.at, "the function %q is built in; choose another name", y.id)
+	}
+	s.symbols[y.id] = y
+	return y
+}
+
+func (y *symbol) isTime() bool { return y.id == "time" && !y.name.quoted }
+
+func (s *scope) addVariable(y *symbol) {
+	y.index = len(s.variables)
+	y.term = smt.Var(y.id, smt.Real)
+	y.uses = uses{variable: y}
+	if y.varied {
+		y.uses = uses{varied: y}
+	}
+	s.variables = append(s.variables, Variable{Now: y.term, Next: smt.Var(y.id+"'", smt.Real), Caption: y.Caption})
+}
+
+// clockName is the time since the start, in a model that gives the name no other meaning.
+const clockName = "t"
+
+func (s *scope) addClock(at place) *symbol {
+	s.clock = &symbol{declaration: &declaration{name: name{text: clockName, at: at}}, id: clockName}
+	s.addVariable(s.clock)
+	s.variables[s.clock.index].Range.Lo = zero
+	s.symbols[clockName] = s.clock
+	return s.clock
+}
+
+// track returns what the terms that work reads depend on.
+func (s *scope) track(work func()) uses {
+	outer := s.uses
+	s.uses = uses{}
+	work()
+	inner := s.uses
+	s.uses = outer
+	return inner
+}
+
+// within does work on the expressions of a declaration.
+func (s *scope) within(y *symbol, work func()) {
+	outer := s.context
+	s.context = context{renamed: y.renamed}
+	work()
+	s.context = outer
+}
+
+// value returns the term for a use of a name.
+func (s *scope) value(y *symbol, at place) *smt.Term {
+	switch {
+	case y.kind == declaresFunction || y.kind == declaresNeural:
+		return s.faultyTerm(at, "%q is a function, so it needs arguments", y.id)
+	case y.resolving:
+		return s.faultyTerm(at, "%q is defined in terms of itself", y.id)
+	case y.term == nil && y.kind == declaresInput:
+		s.resolveInput(y)
+	case y.term == nil:
+		s.resolve(y)
+	}
+	s.uses.variable = cmp.Or(s.uses.variable, y.uses.variable)
+	s.uses.varied = cmp.Or(s.uses.varied, y.uses.varied)
+	if s.uses.input == nil && y.uses.input != nil {
+		s.uses.input, s.uses.inputAt = y.uses.input, at
+	}
+	return y.term
+}
+
+// resolve gives a definition its term.
+func (s *scope) resolve(y *symbol) {
+	y.resolving = true
+	y.term, y.uses = s.defined(y)
+	y.resolving = false
+	if y.kind == declaresConstant && y.uses.changing() != nil {
+		y.term = s.faultyTerm(y.value.at, "this must be a constant, but it depends on %q; a quantity is defined as %s = …;",
+			y.uses.changing().id, y.id)
 	}
 }
 
-func (s *scope) rangeOf(name string) *Range {
-	if i, ok := s.index[name]; ok {
-		return &s.variables[i].Range
-	} else if c := s.constants[name]; c != nil {
-		return &Range{c, c}
-	} else if name == "time" {
-		return s.time
+func (s *scope) defined(y *symbol) (t *smt.Term, u uses) {
+	read := s.term
+	if y.kind == declaresConstant {
+		read = s.number
+	}
+	s.within(y, func() { u = s.track(func() { t = read(y.value) }) })
+	return t, u
+}
+
+// variable returns the symbol of a name that a rate or a reset changes, or nil after reporting why it has none.
+func (s *scope) variable(n name) *symbol {
+	y := s.lookUp(n.text)
+	switch {
+	case y == nil && n.text == clockName, y != nil && y == s.clock:
+		s.report(n.at, `%q is the time since the start; to change it, give it a rate and a start of its own`, n.text)
+	case y == nil:
+		s.undeclared(s.global(n.text), n.at)
+	case y.kind == declaresVariable:
+		return y
+	case y.kind == declaresInput:
+		s.report(n.at, "%q is an input, so the model cannot change it", y.id)
+	case y.kind == declaresQuantity:
+		s.report(n.at, "%[1]q is defined by %[1]s = …, so it cannot change; a start is written %[1]s(0) = …;", y.id)
+	default:
+		s.report(n.at, "%q is a constant, so it cannot change", y.id)
 	}
 	return nil
 }
 
-// variable returns the index of the variable with a global name.
-func (s *scope) variable(name string, at place) int {
-	i, ok := s.index[name]
-	switch {
-	case ok:
-	case name == "time":
-		fail(at, `"time" only bounds the duration of each flow; declare a clock variable with the rate 1`)
-	case s.constants[name] != nil:
-		fail(at, fmt.Sprintf("%q is a constant, so it cannot change", name))
+func (s *scope) undeclared(id string, at place) {
+	if s.doubtful[id] {
+		return
+	}
+	s.doubtful[id] = true
+	switch id {
+	case "time":
+		hint := "write t for the time since the start"
+		if s.symbols[clockName] != s.clock {
+			hint = "declare a clock variable with the rate 1"
+		}
+		s.report(at, `"time" only bounds the duration of each flow; %s`, hint)
+	case "inf":
+		s.report(at, `"inf" can only be the open end of a range, as in [0, inf] or [-inf, 0]`)
+	case "e":
+		s.report(at, `undeclared variable "e"; the exponential is exp(x)`)
 	default:
-		known := slices.AppendSeq(slices.Collect(maps.Keys(s.index)), maps.Keys(s.constants))
-		fail(at, fmt.Sprintf("undeclared variable %q%s", name, source.Suggest(name, slices.Values(known))))
+		s.report(at, "undeclared variable %q%s", id, s.hint(id))
 	}
-	return i
 }
 
-func (s *scope) number(e *expression) *smt.Term {
-	if e.form == formLogic {
-		fail(e.at, "expected a number here, but this is a formula")
+// hint gives the name of what has this title, or else the nearest name.
+func (s *scope) hint(wrong string, more ...string) string {
+	for _, y := range s.ordered {
+		if y.Title != "" && strings.EqualFold(y.Title, wrong) {
+			return fmt.Sprintf("; that is the display name of %q, so write %s", y.id, Quote(y.id))
+		}
 	}
-	return s.term(e)
+	for _, y := range s.ordered {
+		if strings.HasSuffix(y.id, "."+wrong) {
+			return fmt.Sprintf("; did you mean %q?", y.id)
+		}
+	}
+	return source.Suggest(wrong, slices.Values(slices.AppendSeq(more, maps.Keys(s.symbols))))
 }
 
-func (s *scope) formula(e *expression) *smt.Term {
-	if e.form != formLogic {
-		s.term(e) // a misspelt name is the likelier fault
-		fail(e.at, "expected a formula here, such as (x > 0), but this is a number")
-	}
-	return s.term(e)
-}
-
-func (s *scope) term(e *expression) *smt.Term {
-	op := smt.Op(e.text)
-	switch e.form {
-	case formNumber:
-		if s.numbers[e.text] == nil {
-			value, err := source.Number(e.text)
-			if err != nil {
-				fail(e.at, err.Error())
+// resolveAll reads the range or the value of every declaration, used or not.
+func (s *scope) resolveAll() {
+	var constants []*symbol
+	for _, y := range s.ordered {
+		first := s.symbols[y.id]
+		if y.isTime() {
+			first = s.time
+		}
+		switch {
+		case y != first:
+			s.compare(first, y)
+		case y.isTime(), y.varied:
+		case y.kind == declaresVariable:
+			declared := s.rangeOf(y)
+			s.variables[y.index].Range = declared
+		case y.kind == declaresInput:
+			s.track(func() { s.value(y, y.name.at) })
+		case y.kind == declaresNeural:
+			s.loadNeural(y)
+		case y.isDefinition():
+			s.track(func() { s.value(y, y.name.at) })
+			if y.uses.isConstant() && y.term != unknown && y.term.Sort() != smt.Bool {
+				constants = append(constants, y)
 			}
-			s.numbers[e.text] = smt.Const(value)
-		}
-		return s.numbers[e.text]
-	case formName:
-		if c := s.constants[s.global(e.text)]; c != nil {
-			return c
-		}
-		return s.variables[s.variable(s.global(e.text), e.at)].Now
-	case formPrimed:
-		i := s.variable(s.global(e.text), e.at)
-		if s.primed == nil {
-			fail(e.at, fmt.Sprintf("%s' is the value after a jump, so it belongs only in a reset", e.text))
-		}
-		*s.primed = append(*s.primed, i)
-		return s.variables[i].Next
-	case formCall:
-		if op = functions[e.text]; op == "" {
-			fail(e.at, fmt.Sprintf("unknown function %q%s", e.text, source.Suggest(e.text, maps.Keys(functions))))
 		}
 	}
-	operand, args := s.number, make([]*smt.Term, len(e.args))
-	if isConnective(e.text) {
-		operand = s.formula
+	s.checkDefined(constants)
+}
+
+// checkDefined finds the first constant that has no value. Constants share their terms, so it bisects on sums.
+func (s *scope) checkDefined(constants []*symbol) {
+	undefined := func(count int) bool {
+		summands := []*smt.Term{zero}
+		for _, y := range constants[:count] {
+			summands = append(summands, smt.Apply(smt.OpAtan, y.term)) // bounded, so no sum of infinities
+		}
+		sum := smt.Add(summands...)
+		return sum.Err() == nil && math.IsNaN(terms.Approximate(sum))
 	}
-	for i, a := range e.args {
-		args[i] = operand(a)
+	constants = slices.DeleteFunc(constants, func(y *symbol) bool { return y.term.Op() == smt.OpConst })
+	if !undefined(len(constants)) {
+		return
 	}
-	t := smt.Apply(op, args...)
-	if t.Err() != nil {
-		fail(e.at, t.Err().Error())
+	y := constants[sort.Search(len(constants), func(i int) bool { return undefined(i + 1) })]
+	if y.kind == declaresConstant {
+		s.report(y.value.at, "this constant is undefined")
+	} else {
+		s.warn(y.name.at, "the constant %q is undefined, so no comparison or flow that needs it holds", y.id)
 	}
-	return t
+}
+
+// rangeOf reads a declared range. That of a constant is one point.
+func (s *scope) rangeOf(y *symbol) (r Range) {
+	s.within(y, func() {
+		if y.isDefinition() {
+			r.Lo = s.closed(y.value)
+			r.Hi = r.Lo
+		} else if y.lo != nil {
+			r = s.ends(y.lo, y.hi, s.closed)
+		}
+	})
+	if r.Lo == unknown || r.Hi == unknown {
+		return Range{}
+	}
+	if lo, hi := r.Bounds(); lo > hi {
+		s.report(y.name.at, "the range of %q is empty", y.id)
+	}
+	return r
+}
+
+func (s *scope) resolveInput(y *symbol) {
+	known := len(s.faults)
+	y.resolving = true
+	r := s.rangeOf(y)
+	y.resolving = false
+	y.uses = uses{input: y}
+	y.term = unknown
+	if r.Lo != nil && r.Hi != nil {
+		y.term = smt.Input(y.id, r.Lo, r.Hi)
+	} else if len(s.faults) == known {
+		s.report(y.name.at, "the range of the input %q must be bounded", y.id)
+	}
+	s.inputs[y.index].Var = y.term
+	s.inputs[y.index].Range = r
+}
+
+// compare accepts a second declaration that says what the first does, as instances of one component give.
+func (s *scope) compare(first, second *symbol) {
+	isPlain := func(y *symbol) bool { return y.kind == declaresVariable || y.kind == declaresConstant }
+	switch {
+	case first.varied && second.isDefinition():
+	case first.isDefinition() && second.isDefinition():
+		a, usesOfA := s.defined(first)
+		b, usesOfB := s.defined(second)
+		sameValue := usesOfA.isConstant() && usesOfB.isConstant() && terms.Approximate(a) == terms.Approximate(b)
+		if !sameValue && !sameTerm(a, b) {
+			s.report(second.name.at, "%q is declared twice, with different values", second.id)
+		}
+	case isPlain(first) && isPlain(second), first.kind == declaresInput && second.kind == declaresInput:
+		lo, hi := s.rangeOf(first).Bounds()
+		otherLo, otherHi := s.rangeOf(second).Bounds()
+		if lo != otherLo || hi != otherHi {
+			s.report(second.name.at, "%q is declared twice, with different ranges", second.id)
+		}
+	case first.declaration == second.declaration && (first.kind == declaresNeural || usesNoRenaming(first, second)):
+	case first.kind == declaresVariable && second.kind == declaresQuantity:
+		s.report(second.name.at, "%[1]q is declared twice; a start is written %[1]s(0) = …, and a rate %[1]s' = …", second.id)
+	default:
+		s.report(second.name.at, "%q is declared twice", second.id)
+	}
+}
+
+// usesNoRenaming says whether a function's body means the same in two instances.
+func usesNoRenaming(a, b *symbol) bool {
+	same := true
+	a.value.walk(func(e *expression) { same = same && a.renamed[e.text] == b.renamed[e.text] })
+	return same
+}
+
+func sameTerm(a, b *smt.Term) bool {
+	agreed := map[[2]*smt.Term]bool{}
+	var same func(a, b *smt.Term) bool
+	same = func(a, b *smt.Term) bool {
+		pair := [2]*smt.Term{a, b}
+		switch {
+		case a == b || agreed[pair]:
+			return true
+		case a.Op() != b.Op() || a.Op() == smt.OpVar:
+			return false
+		case a.Op() == smt.OpConst:
+			return a.Value().Cmp(b.Value()) == 0
+		}
+		agreed[pair] = slices.EqualFunc(a.Args(), b.Args(), same)
+		return agreed[pair]
+	}
+	return same(a, b)
 }

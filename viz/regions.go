@@ -34,7 +34,8 @@ func outlineSection(model *drh.Model, outline *bmc.Outline) section {
 		for _, values := range outline.Goal[v] {
 			rects = append(rects, rect{X: span{0, end}, Y: values, Color: goalColor})
 		}
-		limits := span{new(solver.Model).Real(variable.Range.Lo), new(solver.Model).Real(variable.Range.Hi)}
+		lo, hi := variable.Range.Bounds()
+		limits := span{max(lo, -1e300), min(hi, 1e300)}
 		rects = append(rects, columns(outline.Boxes, v, end, limits)...)
 		s.Figures = append(s.Figures, newFigure("time", variable.Now.Name(), nil, rects, nil).overTime())
 	}

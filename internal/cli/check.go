@@ -139,7 +139,7 @@ func (cmd *checkCommand) checkWitness(ctx context.Context, con *console, path st
 func (cmd *checkCommand) certifyRun(
 	ctx context.Context, con *console, path string, witness *report.Witness,
 ) (float64, error) {
-	model, err := cmd.model.load(ctx, con, []string{path})
+	model, err := cmd.load(ctx, con, []string{path})
 	if err != nil {
 		return 0, err
 	}

@@ -12,7 +12,7 @@ type encodeCommand struct{ questionOptions }
 func (cmd *encodeCommand) options() []optionGroup { return cmd.groups() }
 
 func (cmd *encodeCommand) run(ctx context.Context, con *console, args []string) error {
-	model, err := cmd.model.load(ctx, con, args)
+	model, err := cmd.load(ctx, con, args)
 	if err != nil {
 		return err
 	}

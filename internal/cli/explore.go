@@ -86,7 +86,7 @@ func (cmd *exploreCommand) header(model *loadedModel) sweepHeader {
 func (cmd *exploreCommand) run(ctx context.Context, con *console, args []string) error {
 	ctx, cancel := cmd.search.limit(ctx, con.began)
 	defer cancel()
-	model, err := cmd.model.load(ctx, con, args)
+	model, err := cmd.load(ctx, con, args)
 	if err != nil {
 		return err
 	}

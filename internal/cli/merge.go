@@ -29,7 +29,9 @@ func (cmd *mergeCommand) run(ctx context.Context, con *console, paths []string) 
 		}
 		if sweep == nil {
 			first = header
-			model, err = header.modelOptions().parse(ctx, inputFile{path: header.Name, data: []byte(header.Model)})
+			options := header.modelOptions()
+			options.over = header.Over
+			model, err = options.parse(ctx, inputFile{path: header.Name, data: []byte(header.Model)})
 			if err == nil {
 				sweep, err = header.sweep(model.Model)
 			}

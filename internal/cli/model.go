@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"strings"
 
 	urfave "github.com/urfave/cli/v2"
 
@@ -13,11 +14,17 @@ import (
 type modelOptions struct {
 	defines []string
 	goal    string
+	vary    []string
+
+	// These follow from the command and its other flags.
+	over                       string // the axes of a map
+	optionalTime, optionalGoal bool
 }
 
 func (*modelOptions) flags() []urfave.Flag {
 	return []urfave.Flag{
-		repeatable("D", "set or override a macro, as `NAME=VALUE`"),
+		repeatable("D", "set a constant or a macro, as `NAME=VALUE`"),
+		repeatable("vary", "let a constant or an initial value be anywhere in a range, as `NAME=LO:HI`"),
 		valued("goal", "replace the model's goals by `GOAL`, such as '@2 (x > 1)'"),
 	}
 }
@@ -25,6 +32,10 @@ func (*modelOptions) flags() []urfave.Flag {
 func (o *modelOptions) read(c *urfave.Context) error {
 	o.defines = c.StringSlice("D")
 	o.goal = c.String("goal")
+	o.vary = c.StringSlice("vary")
+	o.over = c.String("over")
+	o.optionalTime = c.IsSet("time")
+	o.optionalGoal = c.Command.Name == "simulate"
 	return nil
 }
 
@@ -62,9 +73,20 @@ func (o *modelOptions) load(ctx context.Context, con *console, args []string) (*
 
 // parse is the one place where a file of any format becomes a model.
 func (o *modelOptions) parse(_ context.Context, file inputFile) (*loadedModel, error) {
-	model, err := drh.Parse(file.path, file.data, drh.Options{Defines: o.defines, Goal: o.goal})
+	model, err := drh.Parse(file.path, file.data, o.reading())
 	if err != nil {
 		return nil, err
 	}
 	return &loadedModel{Model: model, options: *o, inputs: []inputFile{file}}, nil
+}
+
+func (o *modelOptions) reading() drh.Options {
+	options := drh.Options{
+		Defines: o.defines, Goal: o.goal, Vary: o.vary, OptionalTime: o.optionalTime, OptionalGoal: o.optionalGoal,
+	}
+	for axis := range strings.SplitSeq(o.over, ",") {
+		name, _, _ := strings.Cut(axis, "=")
+		options.Open = append(options.Open, name)
+	}
+	return options
 }

@@ -26,6 +26,7 @@ type problem struct {
 	Path         []string   `json:"path,omitempty"`
 	AnyDepth     bool       `json:"any_depth,omitempty"`
 	Time         *timeLimit `json:"time,omitempty"`
+	Vary         []string   `json:"vary,omitempty"`
 }
 
 // A timeLimit is stored as a decimal with all its digits.
@@ -53,6 +54,7 @@ func newProblem(model *loadedModel, question bmc.Options) problem {
 		Path:         question.Path,
 		AnyDepth:     question.AnyDepth,
 		Time:         (*timeLimit)(question.TimeLimit),
+		Vary:         model.options.vary,
 	}
 	for _, other := range model.inputs[1:] {
 		p.Others = append(p.Others, other.digest())
@@ -61,7 +63,7 @@ func newProblem(model *loadedModel, question bmc.Options) problem {
 }
 
 func (p problem) modelOptions() *modelOptions {
-	return &modelOptions{defines: p.Defines, goal: p.Goal}
+	return &modelOptions{defines: p.Defines, goal: p.Goal, vary: p.Vary, optionalTime: p.Time != nil}
 }
 
 func (p problem) question() bmc.Options {
@@ -81,7 +83,8 @@ func (p problem) covers(asked *questionOptions) error {
 	otherTime := p.Time != nil && (runs.isEndless() || limit != nil && limit.Cmp((*big.Rat)(p.Time)) > 0)
 	otherGoal := model.goal != "" && model.goal != p.Goal
 	otherDefines := model.defines != nil && !slices.Equal(model.defines, p.Defines)
-	if otherDepths || otherTime || otherGoal || otherDefines {
+	otherRanges := model.vary != nil && !slices.Equal(model.vary, p.Vary)
+	if otherDepths || otherTime || otherGoal || otherDefines || otherRanges {
 		return errors.New("it does not answer the question that the flags ask")
 	}
 	return nil
@@ -91,6 +94,9 @@ func (p problem) covers(asked *questionOptions) error {
 func (p problem) conditions() (text string) {
 	for _, define := range p.Defines {
 		text += fmt.Sprintf(" -D %q", define)
+	}
+	for _, varied := range p.Vary {
+		text += fmt.Sprintf(" --vary %q", varied)
 	}
 	if p.Goal != "" {
 		text += fmt.Sprintf(" --goal %q", p.Goal)

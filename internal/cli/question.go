@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -23,6 +24,20 @@ type questionOptions struct {
 
 func (o *questionOptions) groups() []optionGroup { return []optionGroup{&o.model, &o.runs, &o.search} }
 
+// load reads the model. A limit on time in its file serves in place of --time.
+func (o *questionOptions) load(ctx context.Context, con *console, args []string) (*loadedModel, error) {
+	model, err := o.model.load(ctx, con, args)
+	if err != nil || model.TimeLimit == nil || o.runs.bounds.TimeLimit != nil {
+		return model, err
+	}
+	o.runs.bounds.TimeLimit = model.TimeLimit
+	if o.runs.depthFollowsTime {
+		o.runs.bounds.AnyDepth = true
+		o.runs.bounds.MaxDepth = bmc.MaxDepth
+	}
+	return model, nil
+}
+
 // question is what the flags ask of the model, in the terms of bmc.
 func (o *questionOptions) question() bmc.Options {
 	question := o.runs.bounds
@@ -34,6 +49,8 @@ func (o *questionOptions) question() bmc.Options {
 type runOptions struct {
 	bounds      bmc.Options // without the solver's options
 	depthsGiven bool
+
+	depthFollowsTime bool // a limit on time lifts that on jumps
 }
 
 const defaultDepth = 3
@@ -103,9 +120,9 @@ func (o *runOptions) readDepths(c *urfave.Context) (err error) {
 	if !c.IsSet(most) {
 		most = "u"
 	}
+	o.depthFollowsTime = !c.IsSet(most) && !c.IsSet("p") && c.Command.Name != "encode"
 	switch {
-	case c.String(most) == "inf",
-		!c.IsSet(most) && o.bounds.TimeLimit != nil && !c.IsSet("p") && c.Command.Name != "encode":
+	case c.String(most) == "inf", o.depthFollowsTime && o.bounds.TimeLimit != nil:
 		o.bounds.AnyDepth = true
 		o.bounds.MaxDepth = bmc.MaxDepth
 	case !c.IsSet(most):

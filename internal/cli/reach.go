@@ -67,7 +67,7 @@ func (cmd *reachCommand) run(ctx context.Context, con *console, args []string) e
 	}
 	ctx, cancel := cmd.search.limit(ctx, con.began)
 	defer cancel()
-	model, err := cmd.model.load(ctx, con, args)
+	model, err := cmd.load(ctx, con, args)
 	if err != nil {
 		return err
 	}

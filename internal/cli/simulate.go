@@ -45,7 +45,7 @@ func (o *samplingOptions) read(c *urfave.Context) error {
 func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string) error {
 	ctx, cancel := cmd.search.limit(ctx, con.began)
 	defer cancel()
-	model, err := cmd.model.load(ctx, con, args)
+	model, err := cmd.load(ctx, con, args)
 	if err != nil {
 		return err
 	}

@@ -59,7 +59,7 @@ func Axes(model *drh.Model, list, resolution string) ([]Axis, *drh.Model, error)
 			return nil, nil, fmt.Errorf("%q is named twice", name)
 		}
 		v := model.Variables[a.Variable]
-		a.Lo, a.Hi = terms.Approximate(v.Range.Lo), terms.Approximate(v.Range.Hi)
+		a.Lo, a.Hi = v.Range.Bounds()
 		opened.Init = a.take(opened.Init, v.Now)
 		if hasRange {
 			lo, hi, _ := strings.Cut(given, ":")

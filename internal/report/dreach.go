@@ -101,7 +101,11 @@ func modePaths(model *drh.Model, depth int) (count *big.Int, paths [][]string) {
 	}
 	ways := [][]big.Int{make([]big.Int, len(modes))} // by jumps left, then by mode
 	for _, g := range model.Goals {
-		ways[0][g.Modes[0]].SetInt64(1)
+		for m := range modes {
+			if named, isNamed := g.Modes[0]; !isNamed || named == m {
+				ways[0][m].SetInt64(1)
+			}
+		}
 	}
 	for left := range depth {
 		ways = append(ways, make([]big.Int, len(modes)))
