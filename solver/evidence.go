@@ -62,6 +62,11 @@ func ReadProof(r io.Reader, linesBefore int) *Proof {
 	return &Proof{notes, kernel.NewReader(rest, linesBefore+len(notes))}
 }
 
+// Refined returns how many of the steps that have been verified did not close as they were
+// recorded, but only once [Solver.Verify] had split them further. That can happen with a proof from
+// another release, and takes nothing away from what it shows.
+func (p *Proof) Refined() int { return p.steps.Refined() }
+
 // End returns an error unless all of the proof has been verified.
 func (p *Proof) End() error { return p.steps.End() }
 

@@ -9,16 +9,16 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/evidence/certify"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/cases"
-	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/find"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/refute"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
 // hybrid is what a solver keeps between checks of formulas with flows.
 type hybrid struct {
 	chain   *plan.Chain
-	refuter enclose.Refuter
+	refuter refute.Refuter
 }
 
 // A hybridCheck is the state that the searches of one check share.
@@ -79,7 +79,7 @@ func (c *hybridCheck) refute(w *work.Worker) {
 			w.SetShare(0.3)
 		}
 	}
-	err := c.hybrid.refuter.Refute(w, c.plan, enclose.Listener{Log: c.log, Crowded: crowded, Suspect: func(exit *plan.Exit, choices []float64) {
+	err := c.hybrid.refuter.Refute(w, c.plan, refute.Listener{Log: c.log, Crowded: crowded, Suspect: func(exit *plan.Exit, choices []float64) {
 		select {
 		case c.hints <- find.Hint{Exit: exit, Choices: choices}:
 		default:

@@ -7,6 +7,7 @@ import (
 
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/refute"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -19,7 +20,7 @@ func (s *Solver) Outline(ctx context.Context, vars []*smt.Term) (boxes [][][2]fl
 	}
 	var slices []enclose.Slice
 	err = s.alone(ctx, func(w *work.Worker) (err error) {
-		slices, err = enclose.Outline(w, s.hybrid.chain.Stages)
+		slices, err = refute.Outline(w, s.hybrid.chain.Stages)
 		return err
 	})
 	for _, slice := range slices {

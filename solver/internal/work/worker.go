@@ -66,6 +66,18 @@ func (w *Worker) Go(s Search, delay Cost) {
 	w.pool.start(&account{name: s.Name, share: 1, due: w.account.due + float64(delay)}, s.Run)
 }
 
+// Within runs a task on this worker's core, with a limit of its own on work. If the limit or the
+// context stops the task, that is the error.
+func (w *Worker) Within(limit Cost, task func(*Worker) error) (err error) {
+	inner := NewPool(w.pool.ctx, 1, limit)
+	stopped := inner.Run(Search{Run: func(w *Worker) { err = task(w) }})
+	w.Spend(inner.spent)
+	if stopped != nil {
+		return stopped
+	}
+	return err
+}
+
 // Count adds n to a statistic. It takes a lock, so sum up in inner loops.
 func (w *Worker) Count(name string, n int64) {
 	w.pool.mu.Lock()

@@ -136,7 +136,7 @@ func (c *Certifier) integrate(integral *expr.Node) float64 {
 	for i := range x {
 		x[i].SetInterval(start[i])
 	}
-	g.Reset(x, start, ode.Accuracy{Absolute: min(2e-14, c.Precision*1e-6), Relative: 1e-3})
+	g.Reset(ode.States{Models: x, Box: start}, ode.Accuracy{Absolute: min(2e-14, c.Precision*1e-6), Relative: 1e-3})
 	watches := c.watches(integral)
 	for _, part := range parts {
 		for i, value := range part.inputs {

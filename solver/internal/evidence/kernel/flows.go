@@ -6,38 +6,54 @@ import (
 
 	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/refute"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
+// Refined returns how many steps did not close as recorded, but did once they were refined.
+func (r *Reader) Refined() int { return r.refined }
+
 // Flows reads a refutation of a plan. The enclosures are not stored, but computed again;
 // the refuter only keeps those that the next depth can use.
-func (r *Reader) Flows(ctx context.Context, w *work.Worker, graph *plan.Graph, refuter *enclose.Refuter) (err error) {
+func (r *Reader) Flows(ctx context.Context, w *work.Worker, graph *plan.Graph, refuter *refute.Refuter) (err error) {
 	defer r.catch(&err)
+	confirm := func(cell *enclose.Cell, settings enclose.Settings) {
+		refined, err := refuter.Confirm(w, graph, cell, settings)
+		succeed(err)
+		if refined {
+			r.refined++
+		}
+	}
 	if r.next(ctx) == "enclose-all" {
-		succeed(refuter.ExcludesAll(w, graph.Stages, r.integer()))
+		confirm(nil, r.settings())
 		require(r.next(ctx) == "qed", "expected qed")
 		return nil
 	}
 	require(r.rule == "choices", "there is no such rule here")
-	starts, excludes, err := enclose.Starts(w, graph)
+	roots, err := enclose.Cells(w, graph)
 	succeed(err)
-	open := cells[enclose.Start]{}
-	for i, start := range starts {
-		open[i] = start
+	open := cells[enclose.Cell]{}
+	for i, root := range roots {
+		open[i] = root
 	}
 	for r.next(ctx) != "qed" {
 		require(r.rule == "enclose" || r.rule == "enclose-aligned" || r.rule == "split", "there is no such rule here")
 		number, cell := open.take(r)
 		if r.rule != "split" {
-			succeed(excludes(cell, r.integer(), r.rule == "enclose-aligned"))
+			confirm(&cell, r.settings())
 			delete(open, number)
 			continue
 		}
 		other, side := open.fresh(r), r.integer()
-		require(0 <= side && side < len(cell.Box), "there is no such choice")
-		open[other] = enclose.Start{Exit: cell.Exit, Box: slices.Clone(cell.Box)}
-		cell.Box[side], open[other].Box[side] = r.halves(cell.Box[side], false)
+		require(0 <= side && side < len(cell.Sides), "there is no such choice")
+		open[other] = enclose.Cell{Exit: cell.Exit, Sides: slices.Clone(cell.Sides)}
+		cell.Sides[side], open[other].Sides[side] = r.halves(cell.Sides[side], false)
 	}
 	require(len(open) == 0, "a part of the initial set is left out")
 	return nil
+}
+
+// settings reads the rest of a step that asks for an enclosure.
+func (r *Reader) settings() enclose.Settings {
+	return enclose.Settings{Level: r.integer(), Aligned: r.rule == "enclose-aligned"}
 }

@@ -21,6 +21,8 @@ type Reader struct {
 	line  int
 	rule  string
 	words []string
+
+	refined int // steps that had to be refined
 }
 
 // NewReader returns a reader of steps that follow that many lines of a file.

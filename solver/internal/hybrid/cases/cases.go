@@ -9,9 +9,9 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/algebra/cdcl"
 	"github.com/dreach-go/dreach/solver/internal/algebra/dpll"
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/find"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/refute"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -33,7 +33,7 @@ func (s *Search) Refute(w *work.Worker) error {
 	cubes.Assert(s.Formula)
 	relax(s.Graph, s.Formula, cubes)
 	var waiting []*plan.Graph
-	var refuter enclose.Refuter
+	var refuter refute.Refuter
 	var failure error
 	for status := cubes.Next(); status != cdcl.Unsatisfiable; status = cubes.Next() {
 		if w.Stopped() {
@@ -66,7 +66,7 @@ func (s *Search) Refute(w *work.Worker) error {
 	}
 	for _, graph := range waiting {
 		if failure == nil {
-			failure = new(enclose.Refuter).Refute(w, graph, enclose.Listener{})
+			failure = new(refute.Refuter).Refute(w, graph, refute.Listener{})
 		}
 	}
 	return failure

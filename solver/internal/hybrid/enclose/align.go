@@ -4,10 +4,18 @@ import (
 	"math"
 
 	"github.com/dreach-go/dreach/internal/interval"
+	"github.com/dreach-go/dreach/solver/internal/numeric/taylor"
 )
 
-// mostShift is how far, as a share of a step, a run may be set back or ahead in it.
-const mostShift = 0.2
+const (
+	// mostShift is how far, as a share of a step, a run may be set back or ahead in it, and
+	// leastShift is what is worth the error that doing so adds.
+	mostShift  = 0.2
+	leastShift = 1e-3
+
+	// shiftMargin keeps the latest run inside the step despite rounding.
+	shiftMargin = 1.001
+)
 
 // advanceAligned ends the step earlier for the runs that are ahead. Runs that spike at
 // different times form a set that no polynomial can follow, yet they differ mainly in
@@ -16,39 +24,44 @@ const mostShift = 0.2
 // Any time within the step will do for any run: the step has covered all that comes
 // before, and the next one starts from a true state, whose clock is part of it.
 func (f *pipe) advanceAligned(end float64) {
-	state, lead := f.sample[:f.N], &f.sample[f.N]
-	f.At(end, state)
-	for i := range state {
-		f.rates.V[i] = interval.Point(state[i].C[0])
-		f.travelled[i] = f.travelled[i].Hull(state[i].Range())
-	}
-	f.rates.Forward()
-	// The lead is the deviation along the flow, by least squares. Clocks have no say in it.
-	weight := func(i int) float64 {
-		if w := f.rates.Output(i).Mid() / math.Pow(f.travelled[i].Width(), 2); !f.speeds[i].IsPoint() && math.Abs(w) < 1e100 {
-			return w
-		}
-		return 0
-	}
-	norm := 0.0
-	lead.Clear()
-	for i := range state {
-		if w := weight(i); w != 0 {
-			lead.AddScaled(&state[i], w, 0)
-			norm += w * f.rates.Output(i).Mid()
-		}
-	}
-	lead.C[0], lead.Err = 0, 0
-	lead.Seal()
+	f.sampleOver(interval.Point(end))
+	f.evaluateSample()
+	lead, time := f.time, &f.sample[0]
+	norm := f.measureLead(lead)
 	_, radius := lead.Ball()
 	shift := min(radius/norm, mostShift*end)
-	time := &state[0]
+
 	time.Clear()
 	time.AddScaled(lead, -shift/radius, 0)
-	time.C[0], time.Err = end-shift*1.001, 0
-	if time.Seal(); shift > end/1000 && time.Range().Subset(interval.Interval{Lo: 0, Hi: end}) {
-		f.AdvanceEach(time)
+	time.C[0] = end - shift*shiftMargin
+	time.Err = 0
+	time.Seal()
+	if shift > leastShift*end && time.Range().Subset(interval.Interval{Lo: 0, Hi: end}) {
+		f.stepper.AdvanceEach(time)
 	} else {
-		f.Advance(end)
+		f.stepper.Advance(end)
 	}
+}
+
+// measureLead sets lead/norm to the time by which each run in f.sample is ahead of the middle one:
+// its deviation along the flow, by least squares. Clocks have no say in it.
+func (f *pipe) measureLead(lead *taylor.Model) (norm float64) {
+	for i := range f.sample {
+		f.slice[i] = interval.Point(f.sample[i].C[0])
+		f.travelled[i] = f.travelled[i].Hull(f.sample[i].Range())
+	}
+	f.bounds.evaluateRates(f.slice)
+	lead.Clear()
+	for i := range f.sample {
+		rate, scale := f.bounds.rates.Output(i).Mid(), f.travelled[i].Width()
+		weight := rate / (scale * scale)
+		if !f.bounds.speeds[i].IsPoint() && weight != 0 && math.Abs(weight) < 1/taylor.Floor {
+			lead.AddScaled(&f.sample[i], weight, 0)
+			norm += weight * rate
+		}
+	}
+	lead.C[0] = 0
+	lead.Err = 0
+	lead.Seal()
+	return norm
 }

@@ -9,69 +9,84 @@ import (
 
 // tieChoices ties each choice that has a parameter, unless one that is tied already
 // depends on that. The sides are their places among the choices, which start at x[n].
-func (g *gate) tieChoices(p *pass, x []taylor.Model, n int, sides []int) {
+func (p *pass) tieChoices(g *gate, x []taylor.Model, n int, sides []int) {
 	var used [taylor.MaxParams]float64
 	for k, i := range sides {
 		choice := &x[n+i]
-		if v := choice.Params - len(sides) + k; len(g.open) > 0 && choice.Params > 1 && used[v] == 0 {
-			tie(choice, v, g.constraints(p, x, choice))
+		v := choice.Params - len(sides) + k
+		if len(g.open) > 0 && choice.Params > 1 && used[v] == 0 {
+			tie(choice, v, p.constraints(g, x, choice))
 			choice.Blame(used[:], 1, 1)
 		}
 	}
 }
 
+const (
+	// leastSlope is how many times its error a constraint's slope must be to give a useful bound.
+	leastSlope = 4
+
+	// widestTie is the span, out of 2, beyond which bounds gain less than their error costs.
+	widestTie = 1.9
+)
+
 // tie makes the parameter v of a choice sweep between the bounds that constraints put on
 // it, in place of its whole box. A reset such as |u' - f(x)| ≤ ε would otherwise forget x.
 //
-// For each run, let a constraint's value be aσ + r, where σ is that parameter. It bounds σ
-// by (allowed - r)/a. With the two best bounds L and U, σ is (L+U)/2 + σ'(U-L)/2 for some
-// σ' in [-1, 1], which takes its place. Only the choice's own model may depend on σ.
+// With the bounds L and U on that parameter σ, each run has σ = (L+U)/2 + σ'(U-L)/2 for some σ'
+// in [-1, 1], which takes its place. Only the choice's own model may depend on σ.
 func tie(choice *taylor.Model, v int, constraints []taylor.Constraint) {
-	scratch := choice.New(5, len(choice.Noise()))
-	bounds, rest, half, symbol := scratch[:2], &scratch[2], &scratch[3], &scratch[4]
-	bounds[0].SetInterval(interval.Point(-1))
-	bounds[1].SetInterval(interval.Point(1))
+	lower, upper := parameterBounds(choice, v, constraints)
+	if upper.C[0]-lower.C[0] > widestTie {
+		return
+	}
+	scratch := choice.New(4, len(choice.Noise()))
+	halfSpan, fresh, old, rest := &scratch[0], &scratch[1], &scratch[2], &scratch[3]
+	halfSpan.SetSum(upper, 0.5, lower, -0.5)
+	fresh.SetSymbol(interval.Interval{Lo: -1, Hi: 1}, 1+v)
+
+	old.AddProduct(halfSpan, fresh, 1)
+	old.AddScaled(lower, 0.5, 0)
+	old.AddScaled(upper, 0.5, 0)
+	old.Seal()
+
+	slope := choice.C[1+v]
+	rest.Without(choice, v)
+	choice.SetSum(rest, 1, old, slope)
+}
+
+// parameterBounds returns the best bounds on the parameter v, as models in the others. For each
+// run, let a constraint's value be aσ + r, where σ is that parameter. It bounds σ by (allowed - r)/a.
+func parameterBounds(like *taylor.Model, v int, constraints []taylor.Constraint) (lower, upper *taylor.Model) {
+	scratch := like.New(4, len(like.Noise()))
+	lower, upper = &scratch[0], &scratch[1]
+	rest, shifted := &scratch[2], &scratch[3]
+	lower.SetInterval(interval.Point(-1))
+	upper.SetInterval(interval.Point(1))
 	for _, c := range constraints {
-		a := c.Model.C[1+v]
-		if math.Abs(a) <= 4*c.Model.Err {
+		slope := c.Model.C[1+v]
+		if math.Abs(slope) <= leastSlope*c.Model.Err {
 			continue
 		}
 		rest.Without(c.Model, v)
-		gain, gainError := interval.Point(1).Div(interval.Point(a)).MidRad()
-		for side, end := range []float64{c.Allowed.Lo, c.Allowed.Hi} {
-			if a < 0 {
-				side = 1 - side
+		gain, gainError := interval.Point(slope).Inv().MidRad()
+		improve := func(bound *taylor.Model, end, inward float64) {
+			if math.IsInf(end, 0) || inward*(end-rest.C[0])*gain-rest.Err*math.Abs(gain) <= inward*bound.C[0] {
+				return
 			}
-			if inward := float64(1 - 2*side); math.IsInf(end, 0) || inward*(end-rest.C[0])*gain-rest.Err*math.Abs(gain) <= inward*bounds[side].C[0] {
-				continue
-			}
-			half.Set(rest)
-			half.AddConstant(-end, 0)
-			half.Seal()
-			bounds[side].Clear()
-			bounds[side].AddScaled(half, -gain, gainError)
-			bounds[side].Seal()
+			shifted.Set(rest)
+			shifted.AddConstant(-end, 0)
+			shifted.Seal()
+			bound.Clear()
+			bound.AddScaled(shifted, -gain, gainError)
+			bound.Seal()
+		}
+		if slope > 0 {
+			improve(lower, c.Allowed.Lo, 1)
+			improve(upper, c.Allowed.Hi, -1)
+		} else {
+			improve(upper, c.Allowed.Lo, -1)
+			improve(lower, c.Allowed.Hi, 1)
 		}
 	}
-	if bounds[1].C[0]-bounds[0].C[0] > 1.9 {
-		return
-	}
-	half.Clear()
-	half.AddScaled(&bounds[1], 0.5, 0)
-	half.AddScaled(&bounds[0], -0.5, 0)
-	half.Seal()
-	symbol.Clear()
-	symbol.C[1+v] = 1
-	symbol.Seal()
-	rest.Clear()
-	rest.AddProduct(half, symbol, 1)
-	rest.AddScaled(&bounds[0], 0.5, 0)
-	rest.AddScaled(&bounds[1], 0.5, 0)
-	rest.Seal()
-	radius := choice.C[1+v]
-	half.Without(choice, v)
-	choice.Clear()
-	choice.AddScaled(half, 1, 0)
-	choice.AddScaled(rest, radius, 0)
-	choice.Seal()
+	return lower, upper
 }

@@ -1,158 +1,179 @@
 package enclose
 
 import (
-	"math"
+	"slices"
 
+	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
-	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
 	"github.com/dreach-go/dreach/solver/internal/numeric/taylor"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
-// A layer holds all states that runs can be in after one stage, by the exit they took.
-// Exits that lead to the same location share an entry.
-type layer struct {
-	exits []*plan.Exit
-	sets  [][]*set
-}
-
-// A pass pushes sets through the stages. It belongs to one goroutine.
+// A pass answers one question, by pushing sets through the stages.
 type pass struct {
-	w       *work.Worker
-	level   int // of fineness: more sets are kept apart, and tolerances are tighter
-	root    box // in the first stage, the part of the choices to start from, or nil
-	later   later
-	stage   int
-	last    bool
-	aligned bool // see advanceAligned
+	scratch  *Encloser
+	worker   *work.Worker
+	question Question
+	settings Settings
 
-	// hasty gives up once an enclosure is lost. What follows then is costly and seldom
-	// excludes the goal, but it can, so some passes go on.
-	hasty bool
+	stage int
+	next  *layerBuilder
 
-	// viable, unless it is nil, tells the exits that can lead to the last stage.
-	viable func(stage int, e *plan.Exit) bool
-
-	// outline, unless it is nil, gets the states on the way, and no stage counts as the last.
-	outline *outline
-	entered *set // the states of the location that the present move starts from
-
-	groups   map[string]*group
-	next     *layer
-	reached  bool      // some run may pass the last stage
-	coarse   bool      // and the set that says so is coarse
-	lost     bool      // an enclosure failed
-	progress float64   // when it first did: the stage, plus a part that grows with the time
-	blame    []float64 // by side of the cell
-	steps    int64
-
-	gates       map[*plan.Transfer]*gate
-	pipes       map[*plan.Move]*pipe
-	integrators map[*ode.System]*ode.Integrator
-	narrower    taylor.Narrower
-	pairs       taylor.Pairs
-	constraints []taylor.Constraint
-	budget      int
+	result Result
+	sides  sides
+	steps  int64
+	pruned bool // an exit was not viable, so the layers from here on serve no other question
 }
 
-func newPass() *pass {
-	return &pass{gates: map[*plan.Transfer]*gate{}, pipes: map[*plan.Move]*pipe{}, integrators: map[*ode.System]*ode.Integrator{}}
-}
-
-func (p *pass) accuracy() ode.Accuracy {
-	return ode.Accuracy{Absolute: max(1e-10*math.Pow(0.01, float64(p.level)), 1e-15), Relative: 1e-4 * math.Pow(0.3, float64(min(p.level, 6)))}
-}
-
-// mostSets is how many sets one location may keep apart.
-func (p *pass) mostSets() int { return 1 << min(2*p.level, 16) }
-
-func (p *pass) narrowingBudget() int {
-	if p.last {
-		return 60
-	}
-	return 8
+func newPass(scratch *Encloser, w *work.Worker, question Question, settings Settings) *pass {
+	p := &pass{scratch: scratch, worker: w, question: question, settings: settings, sides: newSides(question.Cell)}
+	p.result.Blame = make([]float64, len(p.sides.limits))
+	return p
 }
 
 // maxLocations bounds one layer. Beyond it, clause learning does better.
 const maxLocations = 20_000
 
-// advance returns the layer after a stage. For the last stage it only sets reached.
-func (p *pass) advance(stage *plan.Stage, before *layer) (*layer, error) {
-	p.next, p.groups = &layer{}, map[string]*group{}
+func (p *pass) run(trail *Trail) error {
+	before := p.resume(trail)
+	for ; p.stage < len(p.question.Stages); p.stage++ {
+		if p.question.Layer != nil {
+			p.question.Layer(len(before.exits))
+		}
+		p.next = newLayerBuilder(p.settings.mostSets())
+		if err := p.advance(before); err != nil || p.result.Reached || p.isLast() {
+			return err
+		}
+		before = p.next.finish()
+		if trail != nil && !p.pruned {
+			trail.marks = append(trail.marks, p.mark(before))
+		}
+	}
+	return nil
+}
+
+// resume returns the layer to go on from.
+func (p *pass) resume(trail *Trail) *layer {
+	if trail == nil {
+		return firstLayer()
+	}
+	m := trail.rewind(p.question.Stages, p.settings)
+	if m == nil {
+		return firstLayer()
+	}
+	p.stage = m.number + 1
+	p.result.Lost = m.lost
+	copy(p.result.Blame, m.blame)
+	copy(p.sides.seen, m.seen)
+	return m.layer
+}
+
+func (p *pass) mark(after *layer) mark {
+	return mark{
+		number: p.stage, stage: p.question.Stages[p.stage], layer: after,
+		lost: p.result.Lost, blame: slices.Clone(p.result.Blame), seen: slices.Clone(p.sides.seen),
+	}
+}
+
+// isLast reports whether all that counts of the present stage is whether a run passes it.
+func (p *pass) isLast() bool { return p.stage == len(p.question.Stages)-1 && !p.question.Trace }
+
+// advance takes a layer through the present stage.
+func (p *pass) advance(before *layer) error {
+	if cell := p.question.Cell; cell != nil && p.stage == 0 {
+		p.leave(departure{exit: cell.Exit, from: before.sets[0][0], noise: 1})
+		return p.interruption()
+	}
 	for i, e := range before.exits {
-		moves, err := stage.After(e).Moves(p.w)
+		moves, err := p.question.Stages[p.stage].After(e).Moves(p.worker)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for _, m := range moves {
 			for _, s := range before.sets[i] {
-				if p.move(m, s); p.reached {
-					return nil, nil
-				} else if p.w.Stopped() {
-					return nil, plan.ErrStopped
+				p.move(m, s)
+				if p.result.Reached || p.worker.Stopped() {
+					return p.interruption()
 				}
 			}
 		}
-		if len(p.groups) > maxLocations {
-			return nil, plan.ErrTooManyCases
+		if p.next.locations() > maxLocations {
+			return plan.ErrTooManyCases
 		}
 	}
-	return p.close(), nil
+	return p.interruption()
 }
 
-func (p *pass) close() *layer {
-	for _, e := range p.next.exits {
-		p.next.sets = append(p.next.sets, p.groups[e.Key].finish(p.mostSets()))
+// interruption returns an error if the work may have been cut short, so that a layer lacks states.
+func (p *pass) interruption() error {
+	if p.worker.Stopped() {
+		return plan.ErrStopped
 	}
-	return p.next
+	return nil
 }
 
-func (p *pass) wants(e *plan.Exit) bool {
-	return !p.reached && (p.viable == nil || p.viable(p.stage, e))
-}
-
-func (p *pass) move(m *plan.Move, s *set) {
-	var exits []*plan.Exit
-	for _, e := range m.Exits {
-		if p.wants(e) {
-			exits = append(exits, e)
+// move hands on all that one move makes of a set of its location.
+func (p *pass) move(m *plan.Move, location *set) {
+	exits := p.viableExits(m)
+	entry := p.scratch.gate(m.Entry)
+	if len(exits) == 0 || !entry.admits(location.box) {
+		return
+	}
+	s := p.image(entry, location.models, location.like(), location)
+	if s == nil {
+		return
+	}
+	if m.System != nil {
+		p.scratch.pipe(m).follow(p, location, s, exits)
+		return
+	}
+	convert := func(x []taylor.Model) {
+		for i := range x {
+			x[i].Convert(&s.models[i])
 		}
-	}
-	if p.entered = s; exits == nil {
-		return
-	} else if s = p.enter(m, s); s == nil {
-		return
-	} else if m.System != nil {
-		p.pipe(m).follow(s, exits)
-		return
 	}
 	for _, e := range exits {
-		p.leave(e, s, s.box, len(s.like().Noise()), func(x []taylor.Model) {
-			for i := range x {
-				x[i].Convert(&s.x[i])
-			}
+		p.leave(departure{
+			exit: e, from: s, box: s.box, models: convert, noise: len(s.like().Noise()), entered: location.space.Params,
 		})
 	}
 }
 
-func (p *pass) emit(e *plan.Exit, s *set) {
-	if p.last {
-		p.reached, p.coarse = true, s.coarse
-		return
+func (p *pass) viableExits(m *plan.Move) []*plan.Exit {
+	if p.question.Viable == nil {
+		return m.Exits
 	}
-	g := p.groups[e.Key]
-	if g == nil {
-		g = &group{}
-		p.groups[e.Key], p.next.exits = g, append(p.next.exits, e)
+	var exits []*plan.Exit
+	for _, e := range m.Exits {
+		if p.question.Viable(p.stage, e) {
+			exits = append(exits, e)
+		} else {
+			p.pruned = true
+		}
 	}
-	p.w.Spend(int64(20 * (1 + len(g.sets)) * (4 + len(s.box))))
-	g.add(s, p.mostSets())
+	return exits
 }
 
+// emit records states that runs may be in after an exit.
+func (p *pass) emit(e *plan.Exit, s *set) {
+	if p.isLast() {
+		p.result.Reached = true
+		p.result.Coarse = s.coarse
+		return
+	}
+	p.worker.Spend(p.next.add(e, s))
+}
+
+// limit returns what the cell allows for side k of the present stage.
+func (p *pass) limit(k int) (allowed interval.Interval, isSplit bool) {
+	return p.sides.limit(p.stage, k)
+}
+
+// charge blames the sides that the parameters of a set stand for.
 func (p *pass) charge(s *set, scores *[taylor.MaxParams]float64, weight float64) {
-	for v, choice := range s.origin {
-		if choice >= 0 && choice < len(p.blame) {
-			p.blame[choice] += weight * scores[v]
+	for v, side := range s.origin {
+		if side >= 0 && side < len(p.result.Blame) {
+			p.result.Blame[side] += weight * scores[v]
 		}
 	}
 }

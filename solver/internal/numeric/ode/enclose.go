@@ -55,7 +55,8 @@ func (s *System) NewIntegrator() *Integrator {
 }
 
 // Reset starts from the states that both x and box describe. It keeps neither.
-func (g *Integrator) Reset(x []taylor.Model, box []interval.Interval, accuracy Accuracy) {
+func (g *Integrator) Reset(from States, accuracy Accuracy) {
+	x, box := from.Models, from.Box
 	space := x[0].Space
 	if g.expanders[space.Params] == nil {
 		g.expanders[space.Params] = newExpander(g.System, space)
@@ -67,6 +68,12 @@ func (g *Integrator) Reset(x []taylor.Model, box []interval.Interval, accuracy A
 	g.rewrapper.Rewrap(g.X, x)
 	g.Exists, g.accuracy, g.previous = true, accuracy, math.Inf(1)
 }
+
+// States returns the present states.
+func (g *Integrator) States() States { return States{g.X, g.Now} }
+
+// Length returns the length of the present step.
+func (g *Integrator) Length() float64 { return g.H }
 
 // Spent returns an estimate of the nanoseconds of work since it was last called.
 func (g *Integrator) Spent() int64 {

@@ -23,7 +23,7 @@ func start(s *System, box []interval.Interval, accuracy Accuracy) *Integrator {
 		}
 	}
 	g := s.NewIntegrator()
-	g.Reset(x, box, accuracy)
+	g.Reset(States{x, box}, accuracy)
 	return g
 }
 

@@ -29,7 +29,8 @@ func (c *Calculator) Apply(m *Model, op expr.Op, a, b Operand, n int, box interv
 	}
 }
 
-func (m *Model) setSum(a *Model, wa float64, b *Model, wb float64) {
+// SetSum makes m the sealed model of wa·a + wb·b.
+func (m *Model) SetSum(a *Model, wa float64, b *Model, wb float64) {
 	m.Clear()
 	m.AddScaled(a, wa, 0)
 	if wb != 0 {
@@ -48,11 +49,11 @@ func (c *Calculator) apply(m *Model, op expr.Op, a, b Operand, n int) {
 	u, v := &c.scratch[3], &c.scratch[4]
 	switch op {
 	case expr.Add:
-		m.setSum(a.Model, 1, b.Model, 1)
+		m.SetSum(a.Model, 1, b.Model, 1)
 	case expr.Sub:
-		m.setSum(a.Model, 1, b.Model, -1)
+		m.SetSum(a.Model, 1, b.Model, -1)
 	case expr.Neg:
-		m.setSum(a.Model, -1, nil, 0)
+		m.SetSum(a.Model, -1, nil, 0)
 	case expr.Mul:
 		m.setProduct(a.Model, b.Model)
 	case expr.Div:
@@ -79,13 +80,13 @@ func (c *Calculator) apply(m *Model, op expr.Op, a, b Operand, n int) {
 	case expr.Abs:
 		m.setAbs(a)
 	case expr.Min, expr.Max: // (a + b ∓ |a - b|) / 2
-		u.setSum(a.Model, 1, b.Model, -1)
+		u.SetSum(a.Model, 1, b.Model, -1)
 		v.setAbs(Operand{u, a.Box.Sub(b.Box)})
-		u.setSum(a.Model, 1, b.Model, 1)
+		u.SetSum(a.Model, 1, b.Model, 1)
 		if op == expr.Min {
-			m.setSum(u, 0.5, v, -0.5)
+			m.SetSum(u, 0.5, v, -0.5)
 		} else {
-			m.setSum(u, 0.5, v, 0.5)
+			m.SetSum(u, 0.5, v, 0.5)
 		}
 	case expr.Atan2:
 		c.atan2(m, a, b)

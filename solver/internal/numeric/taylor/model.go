@@ -44,6 +44,9 @@ func (s *Space) New(count, noise int) []Model {
 	return models
 }
 
+// Blank returns a new model of zero that fits m.
+func (m *Model) Blank() *Model { return &m.New(1, len(m.Noise()))[0] }
+
 // Noise returns the coefficients of the noise symbols.
 func (m *Model) Noise() []float64 { return m.C[m.Terms:] }
 

@@ -1,4 +1,4 @@
-package enclose
+package refute
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/expr/exprtest"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
 	"github.com/dreach-go/dreach/solver/internal/numeric/simulate"
@@ -82,9 +83,13 @@ func search(w *work.Worker, graph *plan.Graph) error {
 
 // alignedPass is what the search tries only after an enclosure is lost.
 func alignedPass(w *work.Worker, graph *plan.Graph) error {
-	starts, excludes, err := Starts(w, graph)
-	for _, s := range starts {
-		err = errors.Join(err, excludes(s, 1, true))
+	cells, err := enclose.Cells(w, graph)
+	for _, c := range cells {
+		result, failure := new(enclose.Encloser).Enclose(w, cellQuestion(w, graph, &c), enclose.Settings{Level: 1, Aligned: true}, nil)
+		if result.Reached {
+			failure = errReached
+		}
+		err = errors.Join(err, failure)
 	}
 	return err
 }
