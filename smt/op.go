@@ -59,7 +59,8 @@ const (
 	OpSinh  Op = "sinh"
 	OpCosh  Op = "cosh"
 	OpTanh  Op = "tanh"
-	OpMatan Op = "matan" // atan(√x)/√x, continued analytically to x > -1
+	OpMatan Op = "matan"  // atan(√x)/√x, continued analytically to x > -1
+	OpFloor Op = "to_int" // the greatest whole number that is at most x
 )
 
 // Operators for [Apply] that give a formula. OpEq on formulas is equivalence,
@@ -93,7 +94,8 @@ func (op Op) signature() (signature, bool) {
 		return signature{1, unlimited, false, Real}, true
 	case OpPow, OpMin, OpMax, OpAtan2:
 		return signature{2, 2, false, Real}, true
-	case OpAbs, OpSqrt, OpExp, OpLog, OpSin, OpCos, OpTan, OpAsin, OpAcos, OpAtan, OpSinh, OpCosh, OpTanh, OpMatan:
+	case OpAbs, OpSqrt, OpExp, OpLog, OpMatan, OpFloor,
+		OpSin, OpCos, OpTan, OpAsin, OpAcos, OpAtan, OpSinh, OpCosh, OpTanh:
 		return signature{1, 1, false, Real}, true
 	case OpEq, OpLe, OpLt, OpGe, OpGt:
 		return signature{2, 2, false, Bool}, true

@@ -12,7 +12,7 @@ import (
 
 var operators = func() map[string]smt.Op {
 	all := terms.Functions()
-	for _, op := range []smt.Op{smt.OpAdd, smt.OpSub, smt.OpMul, smt.OpDiv, smt.OpPow, smt.OpMatan, smt.OpNot, smt.OpAnd, smt.OpOr, smt.OpIte} {
+	for _, op := range []smt.Op{smt.OpAdd, smt.OpSub, smt.OpMul, smt.OpDiv, smt.OpPow, smt.OpMatan, smt.OpFloor, smt.OpNot, smt.OpAnd, smt.OpOr, smt.OpIte} {
 		all[string(op)] = op
 	}
 	all["~"], all["pow"], all["marctan"], all["to_real"] = smt.OpSub, smt.OpPow, smt.OpMatan, smt.OpAdd

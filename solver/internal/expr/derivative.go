@@ -1,7 +1,8 @@
 package expr
 
-// Partials returns the derivatives of a smooth function node with respect to its
-// first operand and, if it has one, its second. They hold wherever they are defined.
+// Partials returns the derivatives of a function node with respect to its first operand
+// and, if it has one, its second. They hold wherever they are defined, which for a
+// function that is not smooth is nowhere.
 func (g *Graph) Partials(n *Node) (da, db *Node) {
 	a, b := n.Args[0], n.Args[len(n.Args)-1]
 	inverse := func(x *Node) *Node { return g.Div(g.One, x) }
@@ -23,17 +24,20 @@ func (g *Graph) Partials(n *Node) (da, db *Node) {
 		return g.Neg(g.Unary(Sin, a)), nil
 	case Tan:
 		return g.Add(g.One, g.PowInt(n, 2)), nil
+	case Sinh:
+		return g.Unary(Cosh, a), nil
+	case Cosh:
+		return g.Unary(Sinh, a), nil
 	case Tanh:
 		return g.Sub(g.One, g.PowInt(n, 2)), nil
-	case Sinh, Cosh:
-		return g.Unary(Sinh+Cosh-n.Op, a), nil
 	case Matan:
 		return g.Div(g.Sub(inverse(g.Add(g.One, a)), n), g.Add(a, a)), nil
 	case Atan:
 		return inverse(g.Add(g.One, g.PowInt(a, 2))), nil
+	case Asin:
+		return inverse(g.Unary(Sqrt, g.Sub(g.One, g.PowInt(a, 2)))), nil
+	case Acos:
+		return g.Neg(inverse(g.Unary(Sqrt, g.Sub(g.One, g.PowInt(a, 2))))), nil
 	}
-	if da = inverse(g.Unary(Sqrt, g.Sub(g.One, g.PowInt(a, 2)))); n.Op == Acos {
-		da = g.Neg(da)
-	}
-	return da, nil
+	return g.undefined(), nil
 }

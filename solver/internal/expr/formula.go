@@ -33,7 +33,8 @@ func (g *Graph) Atom(op Op, t *Node) *Node {
 		if t.Op == Neg {
 			t = t.Args[0]
 		} else if t.Op == Sub {
-			if first, _ := ordered(t.Args[0], t.Args[1]); first == t.Args[0] {
+			first, _ := ordered(t.Args[0], t.Args[1])
+			if first == t.Args[0] {
 				t = g.Neg(t)
 			}
 		}
@@ -73,7 +74,11 @@ func (g *Graph) negate(f *Node, done map[*Node]*Node) *Node {
 		for i, a := range f.Args {
 			args[i] = g.negate(a, done)
 		}
-		done[f] = g.junction(And+Or-f.Op, args)
+		dual := And
+		if f.Op == And {
+			dual = Or
+		}
+		done[f] = g.junction(dual, args)
 	}
 	return done[f]
 }
@@ -97,7 +102,8 @@ func (g *Graph) junction(op Op, formulas []*Node) *Node {
 			args = append(args, f)
 		}
 	}
-	switch args = Distinct(args); len(args) {
+	args = Distinct(args)
+	switch len(args) {
 	case 0:
 		return neutral
 	case 1:
@@ -122,7 +128,8 @@ func Distinct(nodes []*Node) []*Node {
 	seen := make(map[*Node]bool, len(nodes))
 	for _, n := range nodes {
 		if !seen[n] {
-			seen[n], kept = true, append(kept, n)
+			seen[n] = true
+			kept = append(kept, n)
 		}
 	}
 	return kept
@@ -139,7 +146,8 @@ func (g *Graph) Forall(bindings []Binding, body *Node) *Node {
 		args = append(args, b.Lo, b.Hi)
 	}
 	n := compound(Forall, 0, nil, slices.DeleteFunc(args, func(a *Node) bool { return a == nil }))
-	n.Bindings, n.Closed = bindings, false
+	n.Bindings = bindings
+	n.Closed = false
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	return g.number(n)

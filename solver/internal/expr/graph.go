@@ -14,12 +14,13 @@ import (
 type Graph struct {
 	True, False, Zero, One *Node
 
-	mu    sync.Mutex
-	nodes map[key]*Node
-	vars  []*Node
-	all   []*Node // by ID
-	names map[*Node]*Node
-	flows int
+	mu     sync.Mutex
+	nodes  map[key]*Node
+	vars   []*Node
+	wholes []*Node // the variables that are Whole
+	all    []*Node // by ID
+	names  map[*Node]*Node
+	flows  int
 }
 
 // A key identifies a node. Operands past the second are packed into rest.
@@ -33,8 +34,10 @@ type key struct {
 // NewGraph returns a graph with no variables.
 func NewGraph() *Graph {
 	g := &Graph{nodes: map[key]*Node{}, names: map[*Node]*Node{}}
-	g.True, g.False = g.intern(True, 0, nil), g.intern(False, 0, nil)
-	g.Zero, g.One = g.Int(0), g.Int(1)
+	g.True = g.intern(True, 0, nil)
+	g.False = g.intern(False, 0, nil)
+	g.Zero = g.Int(0)
+	g.One = g.Int(1)
 	return g
 }
 
@@ -59,6 +62,13 @@ func (g *Graph) Variable(i int) *Node {
 	return g.vars[i]
 }
 
+// Wholes returns the Whole variables so far. The caller must not change the slice.
+func (g *Graph) Wholes() []*Node {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.wholes
+}
+
 // NewVar returns a new Real variable.
 func (g *Graph) NewVar(name string) *Node { return g.Declare(Node{Op: Var, Name: name}) }
 
@@ -66,13 +76,24 @@ func (g *Graph) NewVar(name string) *Node { return g.Declare(Node{Op: Var, Name:
 func (g *Graph) Declare(v Node) *Node {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	v.N, v.Total = len(g.vars), true
+	return g.declare(v)
+}
+
+// declare needs the lock, as does number.
+func (g *Graph) declare(v Node) *Node {
+	v.N = len(g.vars)
+	v.Total = true
+	v.Discrete = v.Whole
+	if v.Whole {
+		g.wholes = append(g.wholes, &v)
+	}
 	g.vars = append(g.vars, &v)
 	return g.number(&v)
 }
 
 func (g *Graph) number(n *Node) *Node {
-	n.ID, g.all = int32(len(g.all)), append(g.all, n)
+	n.ID = int32(len(g.all))
+	g.all = append(g.all, n)
 	return n
 }
 
@@ -93,7 +114,8 @@ func (g *Graph) Float(x float64) *Node { return g.Const(new(big.Rat).SetFloat64(
 // Const returns the constant x, and keeps x.
 func (g *Graph) Const(x *big.Rat) *Node {
 	k := key{op: Const}
-	if num, den := x.Num(), x.Denom(); num.BitLen() < 32 && den.BitLen() < 32 {
+	num, den := x.Num(), x.Denom()
+	if num.BitLen() < 32 && den.BitLen() < 32 { // both fit into the key's operands
 		k.a, k.b = int32(num.Int64()), int32(den.Int64())
 	} else {
 		k.rest = num.Text(16) + "/" + den.Text(16)
@@ -102,7 +124,7 @@ func (g *Graph) Const(x *big.Rat) *Node {
 	defer g.mu.Unlock()
 	n := g.nodes[k]
 	if n == nil {
-		n = g.number(&Node{Op: Const, Rat: x, Range: interval.FromRat(x), Total: true, Closed: true})
+		n = g.number(&Node{Op: Const, Rat: x, Range: interval.FromRat(x), Total: true, Closed: true, Discrete: true})
 		g.nodes[k] = n
 	}
 	return n
@@ -142,11 +164,13 @@ func Key(nodes []*Node) string {
 }
 
 func compound(op Op, power int, flow *Flow, args []*Node) *Node {
-	n := &Node{Op: op, N: power, Flow: flow, Args: slices.Clone(args), Closed: flow == nil, Dynamic: flow != nil, Branches: op == Ite}
-	switch op {
-	case Div, Pow, Sqrt, Log, Tan, Asin, Acos, Matan:
-	default:
-		n.Total = power >= 0
+	n := &Node{
+		Op: op, N: power, Flow: flow, Args: slices.Clone(args),
+		Total:    isTotal(op, power),
+		Closed:   flow == nil,
+		Dynamic:  flow != nil,
+		Branches: op == Ite || op == Floor,
+		Discrete: isDiscrete(op, power, args),
 	}
 	for _, a := range args {
 		n.Total = n.Total && a.Total
@@ -155,4 +179,13 @@ func compound(op Op, power int, flow *Flow, args []*Node) *Node {
 		n.Branches = n.Branches || a.Branches
 	}
 	return n
+}
+
+// isTotal reports whether an operator is defined for all operands.
+func isTotal(op Op, power int) bool {
+	switch op {
+	case Div, Pow, Sqrt, Log, Tan, Asin, Acos, Matan:
+		return false
+	}
+	return power >= 0
 }

@@ -66,20 +66,3 @@ func (l *Lowering) input(t *smt.Term) *Node {
 
 // KnownInput returns the variable of an input, or nil if no lowered flow held it.
 func (l *Lowering) KnownInput(t *smt.Term) *Node { return l.inputs[t].Var }
-
-// rates lowers the rates of f, and its inputs.
-func (l *Lowering) rates(f *smt.Flow) (rates []*Node, inputs []Input) {
-	declared := f.Inputs()
-	if declared == nil {
-		return l.each(f.Rates(), true), nil
-	}
-	// What is remembered here must not be found again outside a rate.
-	defer func(outer scope) { l.scope = outer }(l.scope)
-	l.done = map[signed]*Node{}
-	l.inRates = true
-	rates = l.each(f.Rates(), true)
-	for _, t := range declared {
-		inputs = append(inputs, l.inputs[t])
-	}
-	return rates, inputs
-}

@@ -28,7 +28,8 @@ func Linearize(root *Node) Linear {
 		if weight[n] != nil {
 			return
 		}
-		weight[n], nodes = new(big.Rat), append(nodes, n)
+		weight[n] = new(big.Rat)
+		nodes = append(nodes, n)
 		if n.isLinearOp() {
 			for _, a := range n.Args {
 				collect(a)
@@ -42,19 +43,22 @@ func Linearize(root *Node) Linear {
 	sum := Linear{Constant: new(big.Rat)}
 	add := func(to, x *big.Rat) { to.Add(to, x) }
 	for _, n := range nodes {
-		switch w := weight[n]; {
+		w := weight[n]
+		switch {
 		case n.Op == Const:
 			add(sum.Constant, w.Mul(w, n.Rat))
 		case !n.isLinearOp():
 			if w.Sign() != 0 || !n.Total {
-				sum.Terms, sum.Weights = append(sum.Terms, n), append(sum.Weights, w)
+				sum.Terms = append(sum.Terms, n)
+				sum.Weights = append(sum.Weights, w)
 			}
 		case n.Op == Mul:
 			add(weight[n.Args[1]], w.Mul(w, n.Args[0].Rat))
 		case n.Op == Neg:
 			add(weight[n.Args[0]], w.Neg(w))
 		default:
-			if add(weight[n.Args[0]], w); n.Op == Sub {
+			add(weight[n.Args[0]], w)
+			if n.Op == Sub {
 				w.Neg(w)
 			}
 			add(weight[n.Args[1]], w)
@@ -79,7 +83,8 @@ func (g *Graph) Sum(l Linear) *Node {
 func (g *Graph) Isolate(t *Node, wanted func(*Node) bool) (v, value *Node) {
 	if t.Op == Sub {
 		for i, a := range t.Args {
-			if b := t.Args[1-i]; a.Op == Var && wanted(a) && (len(b.Args) == 0 || !slices.Contains(Variables(b), a)) {
+			b := t.Args[1-i]
+			if a.Op == Var && wanted(a) && (len(b.Args) == 0 || !slices.Contains(Variables(b), a)) {
 				return a, b
 			}
 		}
@@ -89,7 +94,11 @@ func (g *Graph) Isolate(t *Node, wanted func(*Node) bool) (v, value *Node) {
 		if v.Op != Var || !wanted(v) {
 			continue
 		}
-		rest := Linear{l.Constant, slices.Delete(slices.Clone(l.Terms), i, i+1), slices.Delete(slices.Clone(l.Weights), i, i+1)}
+		rest := Linear{
+			Constant: l.Constant,
+			Terms:    slices.Concat(l.Terms[:i], l.Terms[i+1:]),
+			Weights:  slices.Concat(l.Weights[:i], l.Weights[i+1:]),
+		}
 		if !slices.Contains(Variables(rest.Terms...), v) {
 			return v, g.Div(g.Sum(rest), g.Const(new(big.Rat).Neg(l.Weights[i])))
 		}

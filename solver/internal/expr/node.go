@@ -1,5 +1,14 @@
-// Package expr is the solver's own form of a formula: a hash-consed graph in
-// negation normal form, with constants folded exactly.
+// Package expr is the solver's own form of a formula, and the exact rewriting of it.
+//
+// It promises that every constructor keeps the meaning of what it builds: the value of a
+// term and the points where that is defined, or the solutions of a formula. Every verdict
+// rests on this. It assumes operands of the right sort, which package smt ensures.
+//
+// Terms and formulas are a hash-consed graph (Filliâtre and Conchon, "Type-safe modular
+// hash-consing"), with constants folded in exact rationals. Formulas are in negation normal
+// form, because an atom is false where its term is undefined, and so negation is not the
+// complement. A [Lowering] brings smt terms into that form, and gives the variables of a
+// quantifier or a flow nodes of their own, so that no substitution can capture one.
 //
 // Two nodes of one [Graph] are equal exactly if their pointers are. Nodes are
 // immutable, and a Graph may grow from several goroutines at once.
@@ -46,12 +55,15 @@ const (
 	Tanh
 	Matan
 	Ite // Args[2] if Args[0] holds, Args[3] if its negation Args[1] does; else undefined
+
+	// Floor, like Ite, jumps, so it comes after the operators that have Taylor models.
+	Floor
 )
 
 // Formulas. An atom compares Args[0] with zero, and is false where that term is
 // undefined, so an atom and its negation may both be false.
 const (
-	True Op = iota + Ite + 1
+	True Op = iota + Floor + 1
 	False
 	And
 	Or
@@ -69,7 +81,7 @@ const (
 
 // opNames are part of the format of proofs.
 var opNames = strings.Fields(`const var + - * / neg powint pow min max atan2 abs sqrt exp log sin cos tan asin acos atan
-	sinh cosh tanh matan ite true false and or bool notbool <= < = != integral always sometime forall`)
+	sinh cosh tanh matan ite floor true false and or bool notbool <= < = != integral always sometime forall`)
 
 func (op Op) String() string { return opNames[op] }
 
@@ -79,6 +91,9 @@ func ParseOp(name string) (Op, bool) {
 	return Op(i), i >= 0
 }
 
+// IsUnary reports whether op is a function of one term, as [Graph.Unary] builds them.
+func (op Op) IsUnary() bool { return op == Neg || op == Floor || Abs <= op && op <= Matan }
+
 // IsAtom reports whether op compares a term with zero.
 func (op Op) IsAtom() bool { return Le <= op && op <= Ne }
 
@@ -87,37 +102,38 @@ func (op Op) IsFormula() bool { return op >= True }
 
 // A Node is a term or a formula. Its operands have smaller IDs than it has.
 type Node struct {
-	ID   int32
-	Op   Op
+	ID int32
+	Op Op
+
+	Whole bool // the variable is an Int
+	Bound bool // the variable is bound by a Forall
+
+	Total    bool // every term in the node is defined everywhere
+	Closed   bool // the node holds no variable
+	Dynamic  bool // the node holds an Integral, Always or Sometime
+	Branches bool // the node holds an Ite or a Floor
+	Discrete bool // the values of the term are whole multiples of some fraction
+
 	Args []*Node
 
 	// N is the index of a variable, dense from 0, or the exponent of PowInt.
 	N int
 
-	Name  string // of a variable
-	Whole bool   // the variable is an Int
-	Bound bool   // the variable is bound by a Forall
-
-	StandsFor *Node // the Ite that a variable names, if any
+	Name      string // of a variable
+	StandsFor *Node  // the Ite or Floor that a variable names, if any
 
 	Rat   *big.Rat          // the value of a Const
 	Range interval.Interval // encloses Rat
 
 	Flow     *Flow
 	Bindings []Binding
-
-	Total   bool // every term in the node is defined everywhere
-	Closed  bool // the node holds no variable
-	Dynamic bool // the node holds an Integral, Always or Sometime
-
-	Branches bool // the node holds an Ite
 }
 
 // A Binding is a variable of a Forall with its closed range. A nil bound is open.
 type Binding struct{ Var, Lo, Hi *Node }
 
 // A Flow is the system d Vars[i]/dt = Rates[i]. The rates hold no other variables
-// than those and the inputs.
+// than those and the inputs. A Lowering gives each flow variables that no formula holds.
 type Flow struct {
 	ID          int
 	Vars, Rates []*Node
@@ -167,7 +183,8 @@ func (n *Node) AsRange() (term *Node, allowed interval.Interval, ok bool) {
 	if !n.Op.IsAtom() || n.Op == Ne {
 		return nil, allowed, false
 	}
-	if term = n.Args[0]; n.Op != Eq {
+	term = n.Args[0]
+	if n.Op != Eq {
 		allowed.Lo = math.Inf(-1)
 	}
 	switch term.Op {

@@ -1,5 +1,7 @@
 package expr
 
+import "slices"
+
 // Rebuild returns n with other operands, simplified.
 func (g *Graph) Rebuild(n *Node, args []*Node) *Node {
 	switch op := n.Op; {
@@ -30,10 +32,12 @@ func withBounds(bindings []Binding, bounds []*Node) []Binding {
 	result := make([]Binding, len(bindings))
 	for i, b := range bindings {
 		if b.Lo != nil {
-			b.Lo, bounds = bounds[0], bounds[1:]
+			b.Lo = bounds[0]
+			bounds = bounds[1:]
 		}
 		if b.Hi != nil {
-			b.Hi, bounds = bounds[0], bounds[1:]
+			b.Hi = bounds[0]
+			bounds = bounds[1:]
 		}
 		result[i] = b
 	}
@@ -54,25 +58,32 @@ func (g *Graph) Rewriter(replace func(*Node) *Node) func(*Node) *Node {
 		if result != nil {
 			return result
 		}
-		if result = replace(n); result == nil {
-			var args []*Node
-			for i, a := range n.Args {
-				b := rewrite(a)
-				if b != a && args == nil {
-					args = append(args, n.Args...)
-				}
-				if args != nil {
-					args[i] = b
-				}
-			}
-			if result = n; args != nil {
-				result = g.Rebuild(n, args)
-			}
+		result = replace(n)
+		if result == nil {
+			result = g.withOperands(n, rewrite)
 		}
 		done[n] = result
 		return result
 	}
 	return rewrite
+}
+
+// withOperands returns n with its operands rewritten. It allocates only if one changes.
+func (g *Graph) withOperands(n *Node, rewrite func(*Node) *Node) *Node {
+	var args []*Node
+	for i, a := range n.Args {
+		b := rewrite(a)
+		if b != a && args == nil {
+			args = slices.Clone(n.Args)
+		}
+		if args != nil {
+			args[i] = b
+		}
+	}
+	if args == nil {
+		return n
+	}
+	return g.Rebuild(n, args)
 }
 
 // Substitution returns a Rewriter that replaces the keys of values.
@@ -84,13 +95,15 @@ func (g *Graph) Substitution(values map[*Node]*Node) func(*Node) *Node {
 // the start, until no more rates become zero. It returns those values, with nil for
 // the other variables, and the rates. A nil from start leaves a variable in place.
 func (g *Graph) Specialize(flow *Flow, start func(i int) *Node) (constants, rates []*Node) {
-	constants, rates = make([]*Node, len(flow.Vars)), flow.Rates
+	constants = make([]*Node, len(flow.Vars))
+	rates = flow.Rates
 	values := map[*Node]*Node{}
 	for known := -1; known < len(values); {
 		known = len(values)
 		for i, v := range flow.Vars {
 			if rates[i].IsZero() && constants[i] == nil {
-				if constants[i] = start(i); constants[i] != nil {
+				constants[i] = start(i)
+				if constants[i] != nil {
 					values[v] = constants[i]
 				}
 			}

@@ -2,9 +2,15 @@ package expr
 
 import "math/big"
 
-// maxFoldedBits caps the constants that folding makes, so that a tower of powers
-// cannot exhaust memory. Larger ones stay terms, and are enclosed later.
-const maxFoldedBits = 1 << 14
+const (
+	// maxFoldedBits caps the constants that folding makes, so that a tower of powers
+	// cannot exhaust memory. Larger ones stay terms, and are enclosed later.
+	maxFoldedBits = 1 << 14
+
+	// maxExponentBits keeps the exponent of a PowInt, and its negation, within the 32 bits
+	// that a tape has for it.
+	maxExponentBits = 29
+)
 
 func bits(x *big.Rat) int { return x.Num().BitLen() + x.Denom().BitLen() }
 
@@ -22,7 +28,8 @@ func ordered(a, b *Node) (*Node, *Node) {
 
 // Add returns a + b.
 func (g *Graph) Add(a, b *Node) *Node {
-	switch a, b = ordered(a, b); {
+	a, b = ordered(a, b)
+	switch {
 	case a.IsZero():
 		return b
 	case foldable(a, b):
@@ -68,7 +75,8 @@ func (g *Graph) Neg(a *Node) *Node {
 
 // Mul returns a * b. A constant factor is the first operand of the result.
 func (g *Graph) Mul(a, b *Node) *Node {
-	switch a, b = ordered(a, b); {
+	a, b = ordered(a, b)
+	switch {
 	case foldable(a, b):
 		return g.Const(new(big.Rat).Mul(a.Rat, b.Rat))
 	case a.IsZero() && b.Total:
@@ -93,16 +101,21 @@ func (g *Graph) Div(a, b *Node) *Node {
 	return g.intern(Div, 0, nil, a, b)
 }
 
+// undefined returns a term that has no value anywhere.
+func (g *Graph) undefined() *Node { return g.Div(g.One, g.Zero) }
+
 // PowInt returns a to the power n.
 func (g *Graph) PowInt(a *Node, n int) *Node {
-	switch size := max(n, -n); {
+	size := max(n, -n)
+	switch {
 	case n == 1:
 		return a
 	case n == 0 && a.Total:
 		return g.One
 	case a.Op == Const && (n > 0 || !a.IsZero()) && size <= maxFoldedBits/bits(a.Rat):
 		power := big.NewInt(int64(size))
-		num, den := new(big.Int).Exp(a.Rat.Num(), power, nil), new(big.Int).Exp(a.Rat.Denom(), power, nil)
+		num := new(big.Int).Exp(a.Rat.Num(), power, nil)
+		den := new(big.Int).Exp(a.Rat.Denom(), power, nil)
 		if n < 0 {
 			num, den = den, num
 		}
@@ -114,7 +127,7 @@ func (g *Graph) PowInt(a *Node, n int) *Node {
 // Pow returns a to the power b.
 func (g *Graph) Pow(a, b *Node) *Node {
 	switch {
-	case b.Op == Const && b.Rat.IsInt() && b.Rat.Num().BitLen() < 30:
+	case b.Op == Const && b.Rat.IsInt() && b.Rat.Num().BitLen() <= maxExponentBits:
 		return g.PowInt(a, int(b.Rat.Num().Int64()))
 	case b.is(0.5):
 		return g.Unary(Sqrt, a)
@@ -129,6 +142,8 @@ func (g *Graph) Unary(op Op, a *Node) *Node {
 		return g.Neg(a)
 	case op == Abs && a.Op == Const:
 		return g.Const(new(big.Rat).Abs(a.Rat))
+	case op == Floor && a.Op == Const:
+		return g.Const(floor(a.Rat))
 	case op == Sqrt && a.Op == Const && a.Rat.Sign() >= 0:
 		root := new(big.Rat).SetFrac(new(big.Int).Sqrt(a.Rat.Num()), new(big.Int).Sqrt(a.Rat.Denom()))
 		if new(big.Rat).Mul(root, root).Cmp(a.Rat) == 0 {
@@ -159,9 +174,13 @@ func (g *Graph) Binary(op Op, a, b *Node) *Node {
 	case Pow:
 		return g.Pow(a, b)
 	case Min, Max:
-		if a == b || foldable(a, b) && (a.Rat.Cmp(b.Rat) < 0) == (op == Min) {
+		if a == b {
 			return a
-		} else if foldable(a, b) {
+		}
+		if foldable(a, b) {
+			if (a.Rat.Cmp(b.Rat) < 0) == (op == Min) {
+				return a
+			}
 			return b
 		}
 	}
@@ -175,9 +194,8 @@ func (g *Graph) Ite(yes, no, a, b *Node) *Node {
 		return a
 	case no == g.True:
 		return b
-	}
-	if yes == no { // both false: the condition is undefined, and so is the term
-		return g.Div(g.One, g.Zero)
+	case yes == no: // both are false, as they are where the condition is undefined
+		return g.undefined()
 	}
 	return g.intern(Ite, 0, nil, yes, no, a, b)
 }

@@ -32,7 +32,7 @@ func (c *checker) define() *expr.Node {
 	name := c.word()
 	if name == "name" {
 		ite := c.node()
-		require(ite.Op == expr.Ite, "only an ite can be named")
+		require(ite.Op == expr.Ite || ite.Op == expr.Floor, "only an ite can be named")
 		return c.g.Name(ite)
 	}
 	op, known := expr.ParseOp(name)
@@ -72,7 +72,7 @@ func (c *checker) define() *expr.Node {
 		return c.g.Or(args...)
 	case op.IsAtom():
 		return c.g.Atom(op, c.term())
-	case op == expr.Neg || op >= expr.Abs:
+	case op.IsUnary():
 		return c.g.Unary(op, c.term())
 	}
 	return c.g.Binary(op, c.term(), c.term())

@@ -96,6 +96,8 @@ func elementary(op expr.Op, a float64) float64 {
 	switch op {
 	case expr.Abs:
 		return math.Abs(a)
+	case expr.Floor:
+		return math.Floor(a)
 	case expr.Sqrt:
 		return math.Sqrt(a)
 	case expr.Exp:

@@ -153,6 +153,8 @@ func Apply(op expr.Op, a, b interval.Interval, n int) interval.Interval {
 		return a.Tanh()
 	case expr.Matan:
 		return a.Matan()
+	case expr.Floor: // it is monotone, and exact in floating point
+		return interval.Interval{Lo: math.Floor(a.Lo), Hi: math.Floor(a.Hi)}
 	case expr.NotBool:
 		return interval.Point(1).Sub(a)
 	default:
