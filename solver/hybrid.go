@@ -121,6 +121,7 @@ func (c *hybridCheck) finder(w *work.Worker, graph *plan.Graph) *find.Finder {
 		point := make([]float64, c.graph.NumVars())
 		certifier.Signals = expr.Signals{}
 		fill(point, certifier.Signals)
+		c.graph.RoundWholes(point)
 		w.Count("candidates", 1)
 		return c.offer(w, point, certifier.Signals, certifier.Miss(w, point))
 	}

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"math"
 	"math/big"
 	"slices"
 )
@@ -82,6 +83,15 @@ func isWhole(t *Node) bool {
 	}
 	d := denominators{}.of(t)
 	return d != nil && d.BitLen() == 1
+}
+
+// RoundWholes moves each Int of a point, which is indexed by variable, to the nearest whole number.
+func (g *Graph) RoundWholes(point []float64) {
+	for _, v := range g.Wholes() {
+		if v.N < len(point) {
+			point[v.N] = math.Round(point[v.N]) + 0 // adding 0 turns -0 into 0
+		}
+	}
 }
 
 // Tighten returns a formula with the same solutions as an atom. If the atom's term is

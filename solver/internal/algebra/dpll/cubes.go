@@ -135,6 +135,7 @@ func (c *Cubes) Point() []float64 {
 			point[n.N] = 1
 		}
 	}
+	c.g.RoundWholes(point)
 	c.w.Spend(int64(300*len(c.unknowns) + 20*len(c.literals)))
 	return point
 }
@@ -167,6 +168,10 @@ func (c *Cubes) literal(f *expr.Node) cdcl.Lit {
 		if c.expanded[f] = c.g.Expand(f); c.expanded[f] != nil {
 			c.log.Step("expand", f)
 			c.sat.Add(l.Not(), c.literal(c.expanded[f]))
+		} else if tight := c.g.Tighten(f); tight != f {
+			c.expanded[f] = tight
+			c.log.Step("tighten", f)
+			c.sat.Add(l.Not(), c.literal(tight))
 		} else {
 			c.bound(f, l)
 		}

@@ -41,6 +41,9 @@ type value struct {
 // Miss returns an upper bound on the miss at the point, which is indexed by variable.
 // A bound above the precision may be far too large.
 func (c *Certifier) Miss(w *work.Worker, point []float64) float64 {
+	if !c.keepsSorts(point) {
+		return math.Inf(1)
+	}
 	c.w, c.point, c.terms = w, point, map[*expr.Node]value{}
 	c.misses, c.choice = map[*expr.Node]float64{}, map[*expr.Node]*expr.Node{}
 	c.resetFlows()
@@ -119,6 +122,9 @@ func costOf(f *expr.Node) int {
 }
 
 func (c *Certifier) atom(f *expr.Node) float64 {
+	if f.Args[0].Discrete {
+		return c.exactAtom(f)
+	}
 	v := c.sharp(f.Args[0], func(v value) bool {
 		return v.defined && (v.Width() <= work.Rounding(c.Precision)/8 || !tape.MayHold(f.Op, v.Add(interval.Around(0, c.Precision))) || v.Hi < 0 && f.Op < expr.Eq)
 	})
@@ -156,7 +162,7 @@ func (c *Certifier) term(t *expr.Node) value {
 	case expr.Const:
 		return value{t.Range, true}
 	case expr.Var:
-		if x := c.point[t.N]; math.Abs(x) <= math.MaxFloat64 && (!t.Whole || x == math.Trunc(x)) {
+		if x := c.point[t.N]; math.Abs(x) <= math.MaxFloat64 {
 			return value{interval.Point(x), true}
 		}
 		return value{interval.Empty(), false}

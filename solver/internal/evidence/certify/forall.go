@@ -18,21 +18,20 @@ type Counterexample struct {
 }
 
 // A sweep bounds the miss of a body over the ranges of its bound variables, by branch
-// and bound on that miss, the worst box first.
+// and bound on that miss, the worst box first. At all times each point of the ranges is
+// in a box of the heap, or in one whose bound counts in settled.
 type sweep struct {
 	*Certifier
 	*gauge
-	formula *expr.Node
-	vars    []*expr.Node
-	whole   []interval.Interval
-	boxes   boxes
+	domain  *domain
+	matters []bool // by variable: the body or a range holds it
 	x       []taylor.Model
+
+	boxes   boxes
+	settled float64 // the largest bound of a box that is no longer kept
 
 	worst   []float64 // the point with the largest miss so far
 	highest float64
-
-	discarded float64 // the largest bound of a box that was dropped
-	matters   []bool  // by variable: the body holds it
 }
 
 type boxes []measured
@@ -57,104 +56,84 @@ func (b *boxes) Pop() any {
 	return last
 }
 
-// Bounds on one sweep: its boxes, and the work for a miss that is better than needed.
 const (
+	// mostBoxes bounds the memory of one sweep.
 	mostBoxes = 2_000_000
+
+	// polishing is the work for a bound, or a counterexample, that is better than needed.
 	polishing = 5 * work.Millisecond
+
+	// hopeless is the share of δ above which a miss makes a counterexample worth more than
+	// a certificate, which would take very small boxes.
+	hopeless = 0.75
 )
 
 func (c *Certifier) forall(f *expr.Node) float64 {
 	s := c.newSweep(f)
-	if s == nil {
-		return math.Inf(1)
-	} else if slices.ContainsFunc(s.whole, interval.Interval.IsEmpty) {
+	if s.domain.whole == nil {
 		return 0
 	}
-	began, rounding, bound := c.w.Spent(), work.Rounding(c.Precision), 0.0
-	s.add(slices.Clone(s.whole), 0)
-	for enough := work.Cost(math.MaxInt64); len(s.boxes) > 0; {
-		top := s.boxes[0]
-		if top.bound <= c.Precision {
-			enough = min(enough, 2*c.w.Spent()-began+polishing)
-		}
-		// A counterexample that is nearly the worst cuts off the most candidates.
-		found := s.highest > 0.75*c.Precision && (s.highest > top.bound/2 || c.w.Spent()-began > polishing)
-		if found || c.w.Spent() > enough || c.w.Stopped() || len(s.boxes) > mostBoxes {
-			bound = max(bound, top.bound)
-			break
-		}
-		heap.Pop(&s.boxes)
-		if !s.split(top) {
-			bound = max(bound, top.bound)
-		}
+	s.add(slices.Clone(s.domain.whole), 0)
+	s.refine()
+	bound := s.settled
+	if len(s.boxes) > 0 {
+		bound = max(bound, s.boxes[0].bound)
 	}
-	if bound > rounding && s.highest > rounding {
+	if min(bound, s.highest) > work.Rounding(c.Precision) {
 		c.Counterexamples = append(c.Counterexamples, Counterexample{f, c.Graph.Instance(f, s.worst), s.worst})
 	}
-	return max(bound, s.discarded)
+	return bound
 }
 
 func (c *Certifier) newSweep(f *expr.Node) *sweep {
-	s := &sweep{Certifier: c, formula: f, highest: math.Inf(-1)}
-	for _, b := range f.Bindings {
-		x := interval.Entire()
-		for i, end := range []*expr.Node{b.Lo, b.Hi} {
-			if end == nil {
-				continue
-			} else if slices.ContainsFunc(f.Bindings, func(other expr.Binding) bool { return holds(end, other.Var) }) || !c.term(end).defined {
-				return nil
-			} else if i == 0 {
-				x.Lo = c.term(end).Lo
-			} else {
-				x.Hi = c.term(end).Hi
-			}
-		}
-		if b.Var.Op == expr.Bool {
-			x = interval.Interval{Lo: 0, Hi: 1}
-		} else if b.Var.Whole {
-			x = x.Whole()
-		}
-		s.vars, s.whole = append(s.vars, b.Var), append(s.whole, x)
-		s.matters = append(s.matters, holds(f.Args[0], b.Var))
+	s := &sweep{Certifier: c, domain: c.newDomain(f.Bindings), highest: math.Inf(-1)}
+	for _, v := range s.domain.vars {
+		s.matters = append(s.matters, holds(f, v))
 	}
-	s.gauge = newGauge(s.vars, f.Args[0])
-	for i := len(s.vars); i < len(s.frame.Vars); i++ {
+	s.gauge = newGauge(s.domain.vars, c.Graph.Tightener()(f.Args[0]))
+	for i := len(s.domain.vars); i < len(s.frame.Vars); i++ {
 		s.slots[i] = c.point[s.frame.Vars[i].N]
 		s.frame.V[i] = interval.Around(s.slots[i], 0)
 	}
 	return s
 }
 
-func holds(n, v *expr.Node) (found bool) {
-	expr.Walk(func(part *expr.Node) { found = found || part == v }, n)
-	return found
+// refine splits the worst box until the formula is seen to hold or to fail.
+func (s *sweep) refine() {
+	began := s.w.Spent()
+	enough := work.Cost(math.MaxInt64)
+	for len(s.boxes) > 0 {
+		top := s.boxes[0]
+		if top.bound <= s.Precision {
+			enough = min(enough, 2*s.w.Spent()-began+polishing)
+		}
+		// A counterexample that is nearly the worst cuts off the most candidates.
+		nearlyWorst := s.highest > top.bound/2 || s.w.Spent()-began > polishing
+		fails := s.highest > hopeless*s.Precision && nearlyWorst
+		if fails || s.w.Spent() > enough || s.w.Stopped() || len(s.boxes) > mostBoxes {
+			return
+		}
+		heap.Pop(&s.boxes)
+		if !s.split(top) {
+			s.settled = max(s.settled, top.bound)
+		}
+	}
 }
-
-func isDiscrete(v *expr.Node) bool { return v.Whole || v.Op == expr.Bool }
 
 // add measures a box, and keeps it unless its miss is mere rounding.
 func (s *sweep) add(box []interval.Interval, depth int) {
-	copy(s.frame.V, box)
-	bound := s.measure(nil)
-	s.w.Spend(int64(300 + 40*s.frame.Slots()))
-	if rounding := work.Rounding(s.Precision); bound > rounding && len(box) > 0 && len(box) <= taylor.MaxParams {
-		if s.x == nil {
-			s.x = taylor.SpaceOf(len(box)).New(len(box), 1)
-		}
-		for i, x := range box {
-			s.x[i].SetSymbol(x, 1+i)
-		}
-		s.models.Run(s.frame, s.x, &s.x[0])
-		bound = s.measure(s.models.V)
-		s.w.Spend(int64(s.frame.Slots() * (120 + s.x[0].Pairs())))
+	if !s.domain.narrow(box) {
+		return
 	}
+	bound := s.boundOn(box)
 	if bound <= work.Rounding(s.Precision) {
-		s.discarded = max(s.discarded, bound)
+		s.settled = max(s.settled, bound)
 		return
 	}
 	centre := make([]float64, len(box))
 	for i, x := range box {
-		if centre[i] = x.Mid(); isDiscrete(s.vars[i]) {
+		centre[i] = x.Mid()
+		if isDiscrete(s.domain.vars[i]) {
 			centre[i] = math.Floor(centre[i])
 		}
 	}
@@ -164,59 +143,87 @@ func (s *sweep) add(box []interval.Interval, depth int) {
 	heap.Push(&s.boxes, measured{box, bound, depth})
 }
 
-// try reports whether the point is the worst so far.
+// boundOn bounds the miss on a box by intervals and, if they leave one, by Taylor models.
+func (s *sweep) boundOn(box []interval.Interval) float64 {
+	copy(s.frame.V, box)
+	bound := s.measure(nil)
+	s.w.Spend(int64(300 + 40*s.frame.Slots()))
+	if bound <= work.Rounding(s.Precision) || len(box) == 0 || len(box) > taylor.MaxParams {
+		return bound
+	}
+	if s.x == nil {
+		s.x = taylor.SpaceOf(len(box)).New(len(box), 1)
+	}
+	for i, x := range box {
+		s.x[i].SetSymbol(x, 1+i)
+	}
+	s.models.Run(s.frame, s.x, &s.x[0])
+	s.w.Spend(int64(s.frame.Slots() * (120 + s.x[0].Pairs())))
+	return s.measure(s.models.V)
+}
+
+// try moves a point into the ranges, and reports whether it is the worst so far.
 func (s *sweep) try(y []float64) bool {
-	copy(s.slots, y)
 	s.w.Spend(int64(40 + 8*len(s.slots)))
+	if !s.domain.clampDependent(y) {
+		return false
+	}
+	copy(s.slots, y)
 	miss := s.Estimate(s.slots)
 	if miss <= s.highest {
 		return false
 	}
-	s.highest, s.worst = miss, slices.Clone(y)
+	s.highest = miss
+	s.worst = slices.Clone(y)
 	return true
 }
 
+// The compass search only improves a counterexample, so none of these affects a verdict.
+const (
+	firstStep  = 0.5  // as a share of the box
+	finestStep = 1e-7 // below which a smooth maximum changes by less than rounding
+	stepShrink = 3
+	mostRounds = 60
+	farReach   = 4   // in a wide box, a step is a share of this plus the value's own size
+	plainMiss  = 1e9 // a miss so large that a worse one would only strain the simplex
+)
+
 // climb makes the worst point worse by a compass search, which needs no derivatives.
 func (s *sweep) climb(box []interval.Interval) {
-	for step, tries := 0.5, 0; step > 1e-7 && tries < 60 && s.highest < 1e9; tries++ {
+	step := firstStep
+	for round := 0; round < mostRounds && step > finestStep && s.highest < plainMiss; round++ {
 		improved := false
 		for i, x := range box {
 			for _, direction := range []float64{-step, step} {
 				y := slices.Clone(s.worst)
-				if y[i] += direction * min(x.Width(), 4+math.Abs(y[i])); isDiscrete(s.vars[i]) {
+				y[i] += direction * min(x.Width(), farReach+math.Abs(y[i]))
+				if isDiscrete(s.domain.vars[i]) {
 					y[i] = math.Round(y[i])
 				}
-				y[i] = s.inner(i).Clamp(y[i])
+				y[i] = s.domain.inner[i].Clamp(y[i])
 				improved = s.try(y) || improved
 			}
 		}
 		if !improved {
-			step /= 3
+			step /= stepShrink
 		}
 	}
 }
 
-// inner returns the range of a variable, rounded inward so that an instance stays in it.
-func (s *sweep) inner(i int) interval.Interval {
-	x, b := s.whole[i], s.formula.Bindings[i]
-	if b.Lo != nil && !isDiscrete(b.Var) {
-		x.Lo = min(s.term(b.Lo).Hi, x.Hi)
-	}
-	if b.Hi != nil && !isDiscrete(b.Var) {
-		x.Hi = max(s.term(b.Hi).Lo, x.Lo)
-	}
-	return x
-}
+// A side is not split once floats can hardly tell its halves apart, or would overflow.
+const (
+	finestShare = 1e-14 // of the size of its values
+	leastSize   = 1e-6  // that counts for values near 0
+	largestSize = 1e300
+)
 
 // split halves the side that has shrunk least, if any can be.
 func (s *sweep) split(m measured) bool {
 	side, widest := -1, 0.0
 	for i, x := range m.box {
-		share := x.Width() / s.whole[i].Width()
-		if !s.whole[i].IsBounded() {
-			share = min(x.Width()/(1+x.Mig()), 4/math.Log(3+x.Mig()))
-		}
-		if x.Width() > 1e-14*(1e-6+x.Mig()) && x.Mig() < 1e300 && share > widest && s.matters[i] {
+		share := shareOf(x, s.domain.whole[i])
+		splittable := x.Width() > finestShare*(leastSize+x.Mig()) && x.Mig() < largestSize
+		if s.matters[i] && splittable && share > widest {
 			side, widest = i, share
 		}
 	}
@@ -224,7 +231,7 @@ func (s *sweep) split(m measured) bool {
 		return false
 	}
 	halves := m.box[side].Halves()
-	if isDiscrete(s.vars[side]) {
+	if isDiscrete(s.domain.vars[side]) {
 		halves = m.box[side].WholeHalves()
 	}
 	for _, half := range halves {
@@ -233,4 +240,14 @@ func (s *sweep) split(m measured) bool {
 		s.add(box, m.depth+1)
 	}
 	return true
+}
+
+// shareOf says how much of a range a side still spans. In an unbounded range that is the
+// side's relative width, under a cap that falls slowly with the distance, so that a tail
+// does not take every split.
+func shareOf(x, whole interval.Interval) float64 {
+	if whole.IsBounded() {
+		return x.Width() / whole.Width()
+	}
+	return min(x.Width()/(1+x.Mig()), 4/math.Log(3+x.Mig()))
 }

@@ -78,6 +78,9 @@ func (c *checker) step() {
 		expansion := c.g.Expand(atom)
 		require(expansion != nil, "the atom has no expansion")
 		c.add(c.truth(atom)^1, c.truth(expansion))
+	case "tighten":
+		atom := c.atom()
+		c.add(c.truth(atom)^1, c.truth(c.g.Tighten(atom)))
 	case "instance":
 		forall, at := c.node(), []float64{}
 		require(forall.Op == expr.Forall, "expected a universal formula")
