@@ -2,6 +2,7 @@ package bmc
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/dreach-go/dreach/drh"
@@ -37,7 +38,12 @@ func Minimize(ctx context.Context, model *drh.Model, objective *smt.Term, option
 	if m.result.Witness != nil {
 		m.result.Objective = &m.best
 	}
-	return m.finish(ctx), nil
+	result := m.finish(ctx)
+	if result.Verdict == solver.Unsat && m.undefined {
+		result.Verdict = solver.Unknown
+		result.Reason = errUndefinedObjective
+	}
+	return result, nil
 }
 
 // Maximize is the mirror image of Minimize.
@@ -54,7 +60,10 @@ type minimization struct {
 	*sweep
 	objective *smt.Term
 	best      solver.Objective
+	undefined bool // some depth has runs, but none at whose end the objective has a value
 }
+
+var errUndefinedObjective = errors.New("runs reach the goal, but the objective is undefined at every goal state")
 
 // upTo tries the depths up to last, and reports whether it got through them.
 func (m *minimization) upTo(ctx context.Context, last int) bool {
@@ -96,6 +105,9 @@ func (m *minimization) improve(ctx context.Context, depth int) {
 	switch o := answer.Objective; {
 	case o != nil:
 		m.best = solver.Objective{Value: o.Value, Bound: min(m.best.Bound, o.Bound, worthwhile)}
+	case errors.Is(answer.Reason, solver.ErrUndefinedObjective): // no run competes, so the bound stands
+		m.undefined = true
+		answer = solver.Result{Verdict: solver.DeltaSat, Stats: answer.Stats}
 	case answer.Verdict != solver.Unsat:
 		m.best.Bound = math.Inf(-1)
 	case len(goal.Args()) > 0:

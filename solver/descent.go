@@ -27,17 +27,7 @@ func (s *Solver) Minimize(ctx context.Context, t *smt.Term) Result {
 	if t.Sort() == smt.Bool {
 		return Result{Reason: errors.New("only a number can be optimised, not a formula")}
 	}
-	result := s.minimize(ctx, objective)
-	if result.Verdict != Unsat {
-		return result
-	}
-	// That shows only that no solution gives the objective a value that floats can hold.
-	plain := s.Check(ctx)
-	if plain.Verdict == DeltaSat {
-		plain = Result{Reason: ErrUndefinedObjective, Stats: plain.Stats}
-	}
-	plain.Stats.Add(result.Stats)
-	return plain
+	return s.minimize(ctx, objective)
 }
 
 // Maximize is the mirror image of Minimize.
@@ -95,8 +85,9 @@ func (s *Solver) minimize(ctx context.Context, objective *expr.Node) Result {
 	}()
 	s.options.Precision = delta / finer
 	d := &descent{Solver: s, objective: objective, delta: delta}
-	first := d.below(ctx, math.MaxFloat64, nil, effort)
+	first := d.begin(ctx, effort)
 	if first.Model == nil {
+		first.Stats = d.stats
 		return first
 	}
 	if err := d.closeGap(ctx, effort); err != nil {
@@ -106,6 +97,24 @@ func (s *Solver) minimize(ctx context.Context, objective *expr.Node) Result {
 	d.best.Stats = d.stats
 	d.best.precision = delta
 	return d.best
+}
+
+// begin looks for a solution at which the objective has a value that floats can hold.
+func (d *descent) begin(ctx context.Context, effort work.Cost) Result {
+	plain := d.Check(ctx)
+	d.stats.Add(plain.Stats)
+	if plain.Model == nil {
+		return plain
+	}
+	if d.objective.Total && isFinite(plain.Model.evaluate(d.objective)) {
+		d.adopt(plain, math.MaxFloat64)
+		return plain
+	}
+	valued := d.below(ctx, math.MaxFloat64, nil, effort)
+	if valued.Verdict == Unsat {
+		return Result{Reason: ErrUndefinedObjective}
+	}
+	return valued
 }
 
 // closeGap returns nil once the bound is within δ of the best value.
@@ -152,17 +161,25 @@ func (d *descent) below(ctx context.Context, target float64, near []float64, eff
 	o := d.best.Objective
 	switch {
 	case answer.Model != nil:
-		if o == nil {
-			o = &Objective{Bound: math.Inf(-1)}
-		}
-		o.Value = answer.Model.evaluate(d.objective)
-		if !(math.Abs(o.Value) <= math.MaxFloat64) { // floats fail where the certificate did not
-			o.Value = target
-		}
-		d.best = answer
-		d.best.Objective = o
+		d.adopt(answer, target)
 	case answer.Verdict == Unsat && o != nil:
 		o.Bound = max(o.Bound, target)
 	}
 	return answer
 }
+
+// adopt makes a witness whose value is certified to reach the target the best one.
+func (d *descent) adopt(answer Result, target float64) {
+	o := d.best.Objective
+	if o == nil {
+		o = &Objective{Bound: math.Inf(-1)}
+	}
+	o.Value = answer.Model.evaluate(d.objective)
+	if !isFinite(o.Value) { // floats fail where the certificate did not
+		o.Value = target
+	}
+	d.best = answer
+	d.best.Objective = o
+}
+
+func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -141,28 +141,6 @@ func (s *Solver) check(ctx context.Context, near []float64) Result {
 	return s.run(ctx, board, work.Search{Name: "arithmetic", Run: search.Run})
 }
 
-// Minimize is like Check, but looks for a solution at which t is within δ of its
-// least value. The result has an [Objective] whenever it has a model.
-func (s *Solver) Minimize(ctx context.Context, t *smt.Term) Result {
-	objective, err := s.lowering.Lower(t)
-	if err == nil && t.Sort() == smt.Bool {
-		err = errors.New("only a number can be optimised, not a formula")
-	}
-	if err != nil {
-		return Result{Reason: err}
-	}
-	return s.minimize(ctx, objective)
-}
-
-// Maximize is the mirror image of Minimize.
-func (s *Solver) Maximize(ctx context.Context, t *smt.Term) Result {
-	result := s.Minimize(ctx, smt.Apply(smt.OpSub, t))
-	if o := result.Objective; o != nil {
-		o.Value, o.Bound = 0-o.Value, 0-o.Bound
-	}
-	return result
-}
-
 // run runs the searches on the solver's cores, and reads the result off the board.
 func (s *Solver) run(ctx context.Context, board *work.Board, searches ...work.Search) Result {
 	if err := ctx.Err(); err != nil {
