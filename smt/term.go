@@ -13,11 +13,12 @@ type Term struct {
 	sort     Sort
 	depth    int32
 	args     []*Term
-	name     string    // of a variable
-	value    *big.Rat  // of a constant
-	flow     *Flow     // of an integral or a forall_t
-	bindings []Binding // of a forall
-	limits   *[2]*Term // of an input
+	name     string         // of a variable
+	value    *big.Rat       // of a constant
+	flow     *Flow          // of an integral or a forall_t
+	bindings []Binding      // of a forall
+	limits   *[2]*Term      // of an input
+	output   *networkOutput // of a network
 	err      error
 }
 

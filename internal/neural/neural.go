@@ -27,6 +27,14 @@ func (n *Network) Size(vector int) int {
 // Outputs returns the length of the last vector.
 func (n *Network) Outputs() int { return n.Size(len(n.Layers)) }
 
+// Weights returns how many weights the layers have in all.
+func (n *Network) Weights() (count int) {
+	for i := range n.Layers {
+		count += len(n.Layers[i].Weights)
+	}
+	return count
+}
+
 // A Kind says what a layer makes of its operand x.
 type Kind uint8
 

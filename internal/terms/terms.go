@@ -35,6 +35,9 @@ func Substitution(values map[*smt.Term]*smt.Term) func(*smt.Term) *smt.Term {
 		case slices.Equal(args, t.Args()):
 		case op == smt.OpIntegral:
 			result = smt.Integral(t.Flow(), args[0], args[1:1+n], args[1+n:])
+		case op == smt.OpNetwork:
+			network, output := t.Network()
+			result = network.Output(output, args...)
 		case op == smt.OpForallT:
 			result = smt.ForallT(t.Flow(), args[0], args[1])
 		default:

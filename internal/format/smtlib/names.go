@@ -9,9 +9,10 @@ import (
 
 // A meaning is what a name stands for.
 type meaning struct {
-	term       *smt.Term   // a variable, or the body of a definition
-	parameters []*smt.Term // of a defined function
-	size       int         // of its body
+	term       *smt.Term    // a variable, or the body of a definition
+	parameters []*smt.Term  // of a defined function
+	size       int          // of its body
+	network    *smt.Network // then the meaning has no term
 	declared   bool
 	universal  bool      // it only lends its range to a forall
 	lo, hi     *smt.Term // the declared range, if any

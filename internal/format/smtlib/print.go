@@ -20,10 +20,15 @@ type printer struct {
 	names map[*smt.Term]string
 	taken map[string]bool
 	flows map[*smt.Flow]int
+
+	networks map[*smt.Network]*smt.Term // a variable that holds the name of each
 }
 
 func newPrinter(w io.Writer) *printer {
-	return &printer{bufio.NewWriter(w), map[*smt.Term]string{}, map[string]bool{"true": true, "false": true}, map[*smt.Flow]int{}}
+	return &printer{
+		out: bufio.NewWriter(w), names: map[*smt.Term]string{}, taken: map[string]bool{"true": true, "false": true},
+		flows: map[*smt.Flow]int{}, networks: map[*smt.Network]*smt.Term{},
+	}
 }
 
 // Format returns one term in SMT-LIB syntax.
@@ -60,6 +65,7 @@ func Print(w io.Writer, precision float64, flows []*smt.Flow, assertions []*smt.
 			p.write("(declare-fun ", p.name(v), " () ", v.Sort().String(), ")\n")
 		}
 	}
+	p.declareNetworks(append(roots, assertions...))
 	for _, f := range flows {
 		p.write("(define-ode flow_", strconv.Itoa(p.flows[f]), " (")
 		for i, v := range f.Vars() {
@@ -142,6 +148,8 @@ func (p *printer) term(t *smt.Term) {
 	case op == smt.OpForallT:
 		p.list(fmt.Sprintf("(forall_t %d [0 ", p.flows[t.Flow()]), args[:1], "] ")
 		p.list("", args[1:], ")")
+	case op == smt.OpNetwork:
+		p.output(t)
 	case op == smt.OpForall:
 		p.forall(t)
 	default:

@@ -58,8 +58,9 @@ type Reader struct {
 	scanner
 	names
 	dynamics
-	warn     func(string)
-	expanded int // terms built by applying defined functions, in this command
+	networkFiles []NetworkFile
+	warn         func(string)
+	expanded     int // terms built by applying defined functions, in this command
 }
 
 // NewReader returns a reader for a whole file, in any encoding.
@@ -105,7 +106,7 @@ func (r *Reader) Next() (c Command, err error) {
 var commandNames = []string{
 	"assert", "check-sat", "push", "pop", "minimize", "maximize", "get-model", "get-value", "get-option", "get-unsat-core",
 	"set-option", "set-info", "set-logic", "declare-fun", "declare-const", "define-fun", "define-ode",
-	"declare-input", "echo", "exit",
+	"declare-input", "declare-network", "echo", "exit",
 }
 
 func (r *Reader) command(name token) Command {
@@ -147,6 +148,9 @@ func (r *Reader) command(name token) Command {
 		return Command{}
 	case "declare-input":
 		r.declareInput()
+		return Command{}
+	case "declare-network":
+		r.declareNetwork()
 		return Command{}
 	case "define-ode":
 		r.defineFlow()

@@ -30,16 +30,22 @@ func (r *Reader) sorted(formula bool) *smt.Term {
 	return t
 }
 
-func (r *Reader) term() *smt.Term {
-	t := r.next()
+func (r *Reader) term() *smt.Term { return r.termFrom(r.next()) }
+
+// termFrom reads the rest of a term whose first token is t.
+func (r *Reader) termFrom(t token) *smt.Term {
 	if !t.is("(") {
 		return r.leaf(t)
 	}
 	var result *smt.Term
-	if head := r.peek(); head.kind == kindSymbol {
-		result = r.compound(r.next())
-	} else {
-		result = r.term() // spare brackets
+	switch head := r.next(); {
+	case head.kind == kindSymbol:
+		result = r.compound(head)
+	case head.is("(") && r.peek().kind == kindSymbol && r.peek().text == "_" && r.meanings["_"] == nil:
+		r.next()
+		result = r.output()
+	default:
+		result = r.termFrom(head) // spare brackets
 	}
 	if result.Err() != nil {
 		fail(t.at, result.Err().Error())
@@ -58,6 +64,8 @@ func (r *Reader) leaf(t token) *smt.Term {
 		return smt.Const(value)
 	case t.kind != kindSymbol:
 		unexpected(t, "a term")
+	case m != nil && m.network != nil:
+		failBareNetwork(t)
 	case m != nil && m.universal:
 		fail(t.at, fmt.Sprintf("%q is declared with forall, but no forall binds it here", t.text))
 	case m != nil && m.parameters != nil:
@@ -111,6 +119,9 @@ func (r *Reader) compound(head token) *smt.Term {
 		fail(head.at, "an integral must stand in an atom of the form (= [end…] (integral 0 T [start…] flow_N))")
 	}
 	op := operators[head.text]
+	if m := r.meanings[head.text]; op == "" && m != nil && m.network != nil {
+		failBareNetwork(head)
+	}
 	if op == "" {
 		known := slices.AppendSeq(slices.Collect(maps.Keys(operators)), maps.Keys(r.meanings))
 		known = slices.DeleteFunc(known, func(name string) bool { return name == head.text })

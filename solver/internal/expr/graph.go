@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/dreach-go/dreach/internal/interval"
+	"github.com/dreach-go/dreach/internal/neural"
 )
 
 // A Graph owns nodes. Its constructors simplify only in ways that keep both the
@@ -21,6 +22,8 @@ type Graph struct {
 	all    []*Node // by ID
 	names  map[*Node]*Node
 	flows  int
+
+	networks map[string]*neural.Network // by hash
 }
 
 // A key identifies a node. Operands past the second are packed into rest.
@@ -33,7 +36,7 @@ type key struct {
 
 // NewGraph returns a graph with no variables.
 func NewGraph() *Graph {
-	g := &Graph{nodes: map[key]*Node{}, names: map[*Node]*Node{}}
+	g := &Graph{nodes: map[key]*Node{}, names: map[*Node]*Node{}, networks: map[string]*neural.Network{}}
 	g.True = g.intern(True, 0, nil)
 	g.False = g.intern(False, 0, nil)
 	g.Zero = g.Int(0)

@@ -152,6 +152,8 @@ func (l *Lowering) term(t *smt.Term) *Node {
 	switch t.Op() {
 	case smt.OpConst:
 		return l.g.Const(t.Value())
+	case smt.OpNetwork:
+		return l.output(t)
 	case smt.OpIte:
 		args := t.Args()
 		yes := l.plain(args[0], true, "the condition of a numeric ite")

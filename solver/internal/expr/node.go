@@ -21,6 +21,7 @@ import (
 	"strings"
 
 	"github.com/dreach-go/dreach/internal/interval"
+	"github.com/dreach-go/dreach/internal/neural"
 )
 
 // An Op is the operator of a node.
@@ -58,12 +59,14 @@ const (
 
 	// Floor, like Ite, jumps, so it comes after the operators that have Taylor models.
 	Floor
+
+	Network // output N of Node.Network at Args
 )
 
 // Formulas. An atom compares Args[0] with zero, and is false where that term is
 // undefined, so an atom and its negation may both be false.
 const (
-	True Op = iota + Floor + 1
+	True Op = iota + Network + 1
 	False
 	And
 	Or
@@ -81,7 +84,7 @@ const (
 
 // opNames are part of the format of proofs.
 var opNames = strings.Fields(`const var + - * / neg powint pow min max atan2 abs sqrt exp log sin cos tan asin acos atan
-	sinh cosh tanh matan ite floor true false and or bool notbool <= < = != integral always sometime forall`)
+	sinh cosh tanh matan ite floor network true false and or bool notbool <= < = != integral always sometime forall`)
 
 func (op Op) String() string { return opNames[op] }
 
@@ -116,7 +119,7 @@ type Node struct {
 
 	Args []*Node
 
-	// N is the index of a variable, dense from 0, or the exponent of PowInt.
+	// N is the index of a variable, dense from 0, the exponent of PowInt, or the output of a Network.
 	N int
 
 	Name      string // of a variable
@@ -127,6 +130,7 @@ type Node struct {
 
 	Flow     *Flow
 	Bindings []Binding
+	Network  *neural.Network
 }
 
 // A Binding is a variable of a Forall with its closed range. A nil bound is open.

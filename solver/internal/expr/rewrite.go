@@ -19,6 +19,8 @@ func (g *Graph) Rebuild(n *Node, args []*Node) *Node {
 		return g.Forall(withBounds(n.Bindings, args[1:]), args[0])
 	case op == Ite:
 		return g.Ite(args[0], args[1], args[2], args[3])
+	case op == Network:
+		return g.Output(n.Network, n.N, args...)
 	case op == PowInt:
 		return g.PowInt(args[0], n.N)
 	case len(args) == 1:

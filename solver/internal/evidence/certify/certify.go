@@ -8,6 +8,7 @@ import (
 
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
+	"github.com/dreach-go/dreach/solver/internal/numeric/network"
 	"github.com/dreach-go/dreach/solver/internal/numeric/tape"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
@@ -30,6 +31,8 @@ type Certifier struct {
 	misses map[*expr.Node]float64
 	choice map[*expr.Node]*expr.Node // the best case of each disjunction
 	flows
+
+	networks network.Boxes
 }
 
 // A value encloses a term, wherever that is defined.
@@ -171,9 +174,12 @@ func (c *Certifier) term(t *expr.Node) value {
 	if known {
 		return v
 	}
-	if t.Op == expr.Ite {
+	switch t.Op {
+	case expr.Ite:
 		v = c.branch(t)
-	} else {
+	case expr.Network:
+		v = c.output(t)
+	default:
 		a, b := c.term(t.Args[0]), c.term(t.Args[len(t.Args)-1])
 		v = value{tape.Apply(t.Op, a.Interval, b.Interval, t.N), a.defined && b.defined && tape.InDomain(t.Op, a.Interval, b.Interval, t.N)}
 	}

@@ -57,6 +57,8 @@ func (c *checker) define() *expr.Node {
 		yes, _ := c.sorted(true), c.sorted(true) // the negation is not taken on trust
 		expr.Walk(func(n *expr.Node) { require(n.Op != expr.Forall, "a condition may hold no quantifier") }, yes)
 		return c.g.Ite(yes, c.g.Negate(yes), c.term(), c.term())
+	case op == expr.Network:
+		return c.output()
 	case op == expr.NotBool:
 		v := c.node()
 		require(v.Op == expr.Bool, "expected a Boolean variable")
@@ -76,4 +78,17 @@ func (c *checker) define() *expr.Node {
 		return c.g.Unary(op, c.term())
 	}
 	return c.g.Binary(op, c.term(), c.term())
+}
+
+// output reads the hash of a network, the number of an output, and the inputs.
+func (c *checker) output() *expr.Node {
+	network := c.g.Network(c.word())
+	require(network != nil, "the problem has no network with that hash")
+	i := c.integer()
+	require(0 <= i && i < network.Outputs(), "the network has no such output")
+	inputs := make([]*expr.Node, network.Inputs)
+	for j := range inputs {
+		inputs[j] = c.term()
+	}
+	return c.g.Output(network, i, inputs...)
 }

@@ -107,6 +107,8 @@ func (l *Log) define(n *expr.Node) []string {
 	case n.Op == expr.Forall:
 		l.foralls++
 		return append(words, strconv.Itoa(l.foralls-1))
+	case n.Op == expr.Network:
+		words = append(words, n.Network.Hash, strconv.Itoa(n.N))
 	case n.IsVariable() || n.Op == expr.PowInt:
 		words = append(words, strconv.Itoa(n.N))
 	}

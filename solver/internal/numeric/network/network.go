@@ -20,7 +20,9 @@ import (
 )
 
 // Weights returns the matrix of a dense layer.
-func Weights(l *neural.Layer) matrix.Dense { return matrix.Of(l.Size, len(l.Weights)/l.Size, l.Weights) }
+func Weights(l *neural.Layer) matrix.Dense {
+	return matrix.Of(l.Size, len(l.Weights)/l.Size, l.Weights)
+}
 
 // Cost estimates the nanoseconds of one evaluation in floats.
 func Cost(n *neural.Network) (cost int) {
@@ -33,6 +35,12 @@ func Cost(n *neural.Network) (cost int) {
 		}
 	}
 	return cost
+}
+
+// BoxCost estimates the nanoseconds of one evaluation on intervals.
+func BoxCost(n *neural.Network) int {
+	const slowdown = 5
+	return slowdown * Cost(n)
 }
 
 // vectors holds each vector of a network.

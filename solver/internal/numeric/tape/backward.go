@@ -77,6 +77,8 @@ func (f *Frame) project(in *Instr, z interval.Interval) bool {
 			return f.Narrow(in.B, factor(z.Log(), logarithm, b))
 		}
 		return f.Narrow(in.A, a) && f.Narrow(in.B, b)
+	case expr.Network:
+		return f.projectCall(&f.Calls[in.C])
 	case expr.Ite:
 		if f.V[in.C].Hi == 0 || a.Intersect(z).IsEmpty() {
 			return f.V[in.D].Hi > 0 && f.Narrow(in.B, z)

@@ -29,6 +29,10 @@ func (t *Tape) Eval(v []float64) {
 			out[i] = a * b
 		case expr.Neg:
 			out[i] = -a
+		case expr.Network:
+			if in.D == 0 {
+				t.Calls[in.C].eval(v)
+			}
 		case expr.Ite:
 			switch {
 			case v[in.C] > 0:

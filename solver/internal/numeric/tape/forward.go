@@ -14,11 +14,13 @@ type Frame struct {
 
 	marks   []mark // for Backward
 	defined []bool // for Defined
+	calls   []callFrame
 }
 
 // NewFrame returns a frame with the constants in place. The caller sets the variables.
 func (t *Tape) NewFrame() *Frame {
 	f := &Frame{Tape: t, V: make([]interval.Interval, t.Slots()), marks: make([]mark, t.Slots())}
+	f.calls = make([]callFrame, len(t.Calls))
 	copy(f.V[len(t.Vars):], t.Consts)
 	return f
 }
@@ -40,6 +42,10 @@ func (f *Frame) Forward() {
 			out[i] = a.Sub(b)
 		case expr.Mul:
 			out[i] = a.Mul(b)
+		case expr.Network:
+			if in.D == 0 {
+				f.forwardCall(in.C)
+			}
 		case expr.Ite:
 			if v[in.C].Hi == 0 {
 				a = interval.Empty()
@@ -68,9 +74,12 @@ func (f *Frame) Defined() []bool {
 	}
 	v, ok := f.V, f.defined
 	for i, in := range f.Code {
-		if in.Op == expr.Ite {
+		switch in.Op {
+		case expr.Network:
+			ok[f.First+i] = f.Calls[in.C].isDefined(ok)
+		case expr.Ite:
 			ok[f.First+i] = ok[in.C] && (ok[in.A] || v[in.C].Hi == 0) && (ok[in.B] || v[in.D].Hi == 0)
-		} else {
+		default:
 			ok[f.First+i] = ok[in.A] && ok[in.B] && InDomain(in.Op, v[in.A], v[in.B], int(in.C))
 		}
 	}

@@ -15,13 +15,15 @@ type Tape struct {
 	Vars    []*expr.Node
 	Consts  []interval.Interval
 	Code    []Instr
+	Calls   []Call
 	First   int
 	Outputs []int32
 	Total   bool // all outputs are defined everywhere
 }
 
 // An Instr applies Op to the slots A and B; a unary one has B = A. For PowInt, C is
-// the exponent. For Ite, C and D are the condition and its negation.
+// the exponent. For Ite, C and D are the condition and its negation. For Network, C is the
+// call and D the output.
 type Instr struct {
 	Op         expr.Op
 	A, B, C, D int32
@@ -61,8 +63,14 @@ func Compile(vars []*expr.Node, outputs ...*expr.Node) *Tape {
 	}
 	t.First = len(t.Vars) + len(consts)
 	t.Code = make([]Instr, 0, len(inner))
+	calls := map[string]int{}
 	for _, n := range inner {
-		slot[n] = t.emit(n, slot)
+		t.Total = t.Total && n.Total
+		if n.Op == expr.Network {
+			slot[n] = t.emitCall(n, slot, calls)
+		} else {
+			slot[n] = t.emit(n, slot)
+		}
 	}
 	for i, o := range outputs {
 		t.Outputs[i] = slot[o]
@@ -71,7 +79,6 @@ func Compile(vars []*expr.Node, outputs ...*expr.Node) *Tape {
 }
 
 func (t *Tape) emit(n *expr.Node, slot map[*expr.Node]int32) int32 {
-	t.Total = t.Total && n.Total
 	in := Instr{Op: n.Op, A: slot[n.Args[0]], B: slot[n.Args[len(n.Args)-1]], C: int32(n.N)}
 	switch n.Op {
 	case expr.Ite:
