@@ -2,82 +2,145 @@ package cli
 
 import (
 	"fmt"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 
 	urfave "github.com/urfave/cli/v2"
 )
 
-// arrange puts the command first, then the flags, then the files, since urfave/cli
-// stops reading flags at the first file. It also translates the originals' flags.
-func arrange(app *urfave.App, args []string, old *legacy) ([]string, error) {
-	takesValue := knownFlags(app)
-	var command, options, files []string
-	for i := 0; i < len(args); i++ {
-		arg := args[i]
-		if arg == "--" {
-			files = append(files, args[i+1:]...)
-			break
-		}
-		if command == nil && files == nil && app.Command(arg) != nil {
-			command = []string{arg}
-			continue
-		}
-		if arg == "-" || !strings.HasPrefix(arg, "-") {
-			if files == nil {
-				old.afterModel = args[i+1:]
-			}
-			files = append(files, arg)
-			continue
-		}
-		name, value, hasValue := splitFlag(arg, takesValue)
-		name, skipped, err := old.translate(name, hasValue, args[i+1:])
-		i += skipped
-		switch {
-		case err != nil:
-			return nil, err
-		case name == "":
-		case hasValue:
-			options = append(options, "--"+name+"="+value)
-		case !takesValue[name]:
-			options = append(options, "--"+name)
-		case i+1 == len(args):
-			return nil, fmt.Errorf("the flag %s needs a value", arg)
-		default:
-			i++
-			options = append(options, "--"+name+"="+args[i])
-		}
-	}
-	if files != nil {
-		options = append(options, "--")
-	}
-	return slices.Concat(command, options, files), nil
+// A commandLine is the arguments sorted by their kind. urfave/cli cannot do that: it stops
+// reading flags at the first file, and knows nothing of the originals' ways.
+type commandLine struct {
+	command, flags, files []string
+
+	help     bool
+	repeated []string // flags that take one value, but were given different ones
+
+	known  map[string]urfave.Flag // those of all commands
+	values map[string]string
 }
 
-// knownFlags tells, for each flag of any command, whether it takes a value.
-func knownFlags(app *urfave.App) map[string]bool {
+// arranged returns the arguments as urfave/cli wants them.
+func (l *commandLine) arranged() []string {
+	line := append([]string{"dreach"}, l.command...)
+	switch {
+	case l.help:
+		return append(line, "--help")
+	case l.files == nil:
+		return append(line, l.flags...)
+	}
+	return slices.Concat(line, l.flags, []string{"--"}, l.files)
+}
+
+func parseLine(app *urfave.App, args []string, old *legacy) (*commandLine, error) {
+	l := &commandLine{known: knownFlags(app), values: map[string]string{}}
+	for len(args) > 0 {
+		arg := args[0]
+		args = args[1:]
+		first := l.command == nil && l.files == nil
+		switch {
+		case arg == "--":
+			l.files = append(l.files, args...)
+			return l, nil
+		case first && app.Command(arg) != nil:
+			l.command = []string{arg}
+		case first && arg == "help" && !isFile(arg):
+			l.help = true
+		case arg == "-" || !strings.HasPrefix(arg, "-"):
+			if l.files == nil {
+				old.afterModel = args
+			}
+			l.files = append(l.files, arg)
+		case l.isCluster(arg):
+			args = append([]string{arg[:2], "-" + arg[2:]}, args...)
+		default:
+			used, err := l.addFlag(arg, args, old)
+			if err != nil {
+				return nil, err
+			}
+			args = args[used:]
+		}
+	}
+	return l, nil
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+func knownFlags(app *urfave.App) map[string]urfave.Flag {
 	flags := slices.Clone(app.Flags)
 	for _, command := range app.Commands {
 		flags = append(flags, command.Flags...)
 	}
-	takesValue := map[string]bool{}
+	known := map[string]urfave.Flag{}
 	for _, flag := range flags {
-		_, isToggle := flag.(*urfave.BoolFlag)
 		for _, name := range flag.Names() {
-			takesValue[name] = !isToggle
+			known[name] = flag
 		}
 	}
-	return takesValue
+	return known
 }
 
-// splitFlag also understands a value that touches a one-letter flag, as in -k10.
-func splitFlag(arg string, takesValue map[string]bool) (name, value string, hasValue bool) {
+func (l *commandLine) takesValue(name string) bool {
+	_, isToggle := l.known[name].(*urfave.BoolFlag)
+	return l.known[name] != nil && !isToggle
+}
+
+// cluster matches dReach's flags as getopts reads them, such as -zd or -dk10.
+var cluster = regexp.MustCompile(`^-[zdrncio]+([zdrncio]|[kulp]([^a-zA-Z].*)?)$`)
+
+func (l *commandLine) isCluster(arg string) bool {
+	return cluster.MatchString(arg) && l.known[arg[1:]] == nil
+}
+
+// addFlag returns how many of the arguments that follow belong to the flag.
+func (l *commandLine) addFlag(arg string, rest []string, old *legacy) (used int, err error) {
+	name, value, hasValue := l.split(arg)
+	name, used, err = old.translate(name, hasValue, rest)
+	switch {
+	case err != nil || name == "":
+		return used, err
+	case name == "help":
+		l.help = true
+		return used, nil
+	case !hasValue && !l.takesValue(name):
+		l.flags = append(l.flags, "--"+name)
+		return used, nil
+	case !hasValue && len(rest) == 0:
+		return 0, fmt.Errorf("the flag %s needs a value", arg)
+	case !hasValue:
+		value = rest[0]
+		used = 1
+	}
+	_, repeatable := l.known[name].(*urfave.StringSliceFlag)
+	if earlier, given := l.values[name]; given && earlier != value && !repeatable {
+		l.repeated = append(l.repeated, dashed(name))
+	}
+	l.values[name] = value
+	l.flags = append(l.flags, "--"+name+"="+value)
+	return used, nil
+}
+
+// split also understands a value that touches a one-letter flag, as in -k10 or -p[1,2].
+func (l *commandLine) split(arg string) (name, value string, hasValue bool) {
 	name, value, hasValue = strings.Cut(strings.TrimLeft(arg, "-"), "=")
-	_, known := takesValue[name]
-	if !known && arg[1] != '-' && len(name) > 1 && takesValue[name[:1]] && (name[0] == 'D' || name[1] <= '9') {
-		return name[:1], arg[2:], true
+	if l.known[name] == nil && arg[1] != '-' && len(name) > 1 && l.takesValue(name[:1]) {
+		if name[0] == 'D' || name[1] <= '9' || name[1] == '[' {
+			return name[:1], arg[2:], true
+		}
 	}
 	return strings.ReplaceAll(name, "_", "-"), value, hasValue
+}
+
+func dashed(flag string) string {
+	if len(flag) == 1 {
+		return "-" + flag
+	}
+	return "--" + flag
 }
 
 // onlyFile returns the one argument of a command that works on one file.

@@ -11,17 +11,15 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"runtime/debug"
 	"runtime/pprof"
 	"strings"
+	"syscall"
+	"time"
 
 	urfave "github.com/urfave/cli/v2"
-
-	"github.com/dreach-go/dreach/internal/format/source"
 )
 
 // Exit codes.
@@ -31,7 +29,7 @@ const (
 	exitUnknown     = 3
 	exitLegacySat   = 51
 	exitLegacyUnsat = 52
-	exitInterrupted = 130
+	exitSignal      = 128 // plus the number of the signal
 )
 
 // A command is one thing that the program can be asked to do.
@@ -40,6 +38,7 @@ type command interface {
 	options() []optionGroup
 
 	// run is called once every group has been read. args are the arguments that are not flags.
+	// ctx ends with --timeout, a signal or the memory; see [watchdog].
 	run(ctx context.Context, con *console, args []string) error
 }
 
@@ -59,32 +58,21 @@ func commands(con *console) []*urfave.Command {
 	}
 }
 
-// Main runs the program as a process, with its signals and standard streams, and returns
-// the exit code. args[0] is the name under which it was started.
-func Main(args []string) int {
-	tuneCollector()
-	return run(watchSignals(), args, os.Stdin, os.Stdout, os.Stderr)
-}
+// unreadOutput ends the work when standard output is a pipe that has lost its reader.
+const unreadOutput = interruption(syscall.SIGPIPE)
 
 func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) int {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
 	con := newConsole(args[0], in, out, log)
+	con.out.unread = func() { cancel(unreadOutput) }
 	app := newApp(con)
-	arranged, err := arrange(app, args[1:], &con.legacy)
+	line, err := parseLine(app, args[1:], &con.legacy)
 	if err == nil {
-		err = app.RunContext(ctx, append([]string{"dreach"}, arranged...))
+		con.repeated = line.repeated
+		err = app.RunContext(ctx, line.arranged())
 	}
-	if _, placed := errors.AsType[*source.Error](err); placed {
-		fmt.Fprintln(con.log, err)
-	} else if err != nil {
-		fmt.Fprintln(con.log, "dreach:", err)
-	}
-	switch {
-	case interrupted(ctx):
-		return exitInterrupted
-	case err != nil:
-		return exitError
-	}
-	return con.exit
+	return con.finish(ctx, err)
 }
 
 func version() string {
@@ -140,7 +128,12 @@ func (con *console) command(cmd command, name, arguments, usage string) *urfave.
 			}
 		}
 		con.configure(c)
-		return profiled(c.String("cpuprofile"), func() error { return cmd.run(c.Context, con, c.Args().Slice()) })
+		ctx, cancel := withTimeout(c, con.began)
+		defer cancel()
+		args := c.Args().Slice()
+		return profiled(c.String("cpuprofile"), args, func() error {
+			return con.supervise(ctx, func() error { return cmd.run(ctx, con, args) })
+		})
 	}
 	return &urfave.Command{
 		Name: name, ArgsUsage: arguments, Usage: usage, Flags: flags, Action: action,
@@ -148,10 +141,23 @@ func (con *console) command(cmd command, name, arguments, usage string) *urfave.
 	}
 }
 
+// withTimeout applies --timeout to the whole command. A script in a pipe applies it to each
+// of its own commands instead.
+func withTimeout(c *urfave.Context, began time.Time) (context.Context, context.CancelFunc) {
+	var search searchOptions
+	if c.IsSet("timeout") && !c.Bool("in") && c.Args().First() != "-" {
+		search.timeout, _ = parseTimeout(c.String("timeout")) // its group has checked it
+	}
+	return search.limit(c.Context, began)
+}
+
 // profiled runs work, under the profiler if there is a path for the profile.
-func profiled(path string, work func() error) error {
+func profiled(path string, args []string, work func() error) error {
 	if path == "" {
 		return work()
+	}
+	if err := checkOutputs(named(args...), path); err != nil {
+		return err
 	}
 	return writeFile(path, func(w io.Writer) error {
 		if err := pprof.StartCPUProfile(w); err != nil {

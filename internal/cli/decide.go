@@ -2,6 +2,11 @@ package cli
 
 import (
 	"context"
+	"fmt"
+	"io"
+
+	"github.com/dreach-go/dreach/internal/report"
+	"github.com/dreach-go/dreach/solver"
 )
 
 // A decideCommand runs when no command is named. It tells a script from a model by the
@@ -27,4 +32,16 @@ func (cmd *decideCommand) run(ctx context.Context, con *console, args []string) 
 
 func isScript(path string) bool {
 	return path == "-" || extension(path) == "smt2" || extension(path) == "smt"
+}
+
+// prepareUnknown makes a script that is given up answer as a check would that ran out of time.
+func prepareUnknown(con *console, search searchOptions) {
+	began := con.began
+	con.ifGivenUp(func(out io.Writer, reason error) {
+		if con.json {
+			_ = report.Line(out, report.NewAnswer(solver.Unknown, reason, nil, search.precision(), began)) // out is watched
+		} else {
+			fmt.Fprintln(out, solver.Unknown)
+		}
+	})
 }

@@ -16,5 +16,6 @@ func (cmd *encodeCommand) run(ctx context.Context, con *console, args []string) 
 	if err != nil {
 		return err
 	}
+	con.enter("before the formula was complete")
 	return bmc.Encode(con.out, model.Model, cmd.question())
 }

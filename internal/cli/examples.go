@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 
@@ -38,11 +37,7 @@ func (*examplesCommand) run(_ context.Context, con *console, args []string) erro
 		if old, err := os.ReadFile(example.File); err == nil && string(old) != example.Text {
 			return fmt.Errorf("%s exists and differs from the example; move it away first", example.File)
 		}
-		err := writeFile(example.File, func(w io.Writer) error {
-			_, err := io.WriteString(w, example.Text)
-			return err
-		})
-		if err != nil {
+		if err := writeText(example.File, example.Text); err != nil {
 			return err
 		}
 		fmt.Fprintf(con.out, "wrote %s\n", example.File)

@@ -40,7 +40,7 @@ const mostShards = 10_000
 
 func (*sweepOptions) flags() []urfave.Flag {
 	return []urfave.Flag{
-		valued("over", "vary the initial values of `VARIABLES`, such as a,b or a=0:2"),
+		repeatable("over", "vary the initial values of `VARIABLES`, such as a,b or a=0:2"),
 		&urfave.StringFlag{
 			Name: "resolution", Usage: "split cells down to `R`: a width, or a share such as 1/64",
 			DefaultText: "1/1024 for one variable, 1/64 for two",
@@ -51,7 +51,7 @@ func (*sweepOptions) flags() []urfave.Flag {
 }
 
 func (o *sweepOptions) read(c *urfave.Context) error {
-	o.over = c.String("over")
+	o.over = strings.Join(c.StringSlice("over"), ",")
 	o.resolution = c.String("resolution")
 	o.save = c.String("save")
 	shard := c.String("shard")
@@ -84,8 +84,6 @@ func (cmd *exploreCommand) header(model *loadedModel) sweepHeader {
 }
 
 func (cmd *exploreCommand) run(ctx context.Context, con *console, args []string) error {
-	ctx, cancel := cmd.search.limit(ctx, con.began)
-	defer cancel()
 	model, err := cmd.load(ctx, con, args)
 	if err != nil {
 		return err
@@ -141,7 +139,7 @@ func (cmd *exploreCommand) run(ctx context.Context, con *console, args []string)
 
 func presentMap(con *console, pictures *pictureOptions, page *viz.Page) error {
 	if con.json {
-		if err := report.Line(con.out, report.NewMap(page.Map)); err != nil {
+		if err := report.Line(con.out, report.NewMap(page.Map, con.takeWarnings())); err != nil {
 			return err
 		}
 	} else {

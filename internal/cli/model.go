@@ -33,7 +33,7 @@ func (o *modelOptions) read(c *urfave.Context) error {
 	o.defines = c.StringSlice("D")
 	o.goal = c.String("goal")
 	o.vary = c.StringSlice("vary")
-	o.over = c.String("over")
+	o.over = strings.Join(c.StringSlice("over"), ",")
 	o.optionalTime = c.IsSet("time")
 	o.optionalGoal = c.Command.Name == "simulate"
 	return nil
@@ -57,6 +57,7 @@ func (o *modelOptions) load(ctx context.Context, con *console, args []string) (*
 	if err != nil {
 		return nil, err
 	}
+	con.enter("while reading " + path)
 	file, err := readInput(path)
 	if err != nil {
 		return nil, err

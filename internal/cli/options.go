@@ -101,7 +101,8 @@ type formOptions struct{}
 func (formOptions) flags() []urfave.Flag {
 	return []urfave.Flag{
 		toggle("json", "print one JSON object per answer, and nothing else"),
-		toggle("quiet", "print only the verdict"),
+		toggle("quiet", "print only the verdict, and what limits its meaning"),
+		toggle("suppress-warning", ""),
 	}
 }
 

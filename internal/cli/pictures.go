@@ -61,7 +61,8 @@ func (o *pictureOptions) newPage(model *loadedModel, question bmc.Options, other
 	if o.visualize && o.page == "" {
 		o.page = stem(model.path()) + ".html"
 	}
-	if err := checkOutputs(model.inputs, append(others, o.page, o.csv, o.plot)...); err != nil {
+	inputs := slices.Concat(model.inputs, named(o.echarts))
+	if err := checkOutputs(inputs, append(others, o.page, o.csv, o.plot)...); err != nil {
 		return nil, err
 	}
 	page := &viz.Page{
@@ -91,14 +92,18 @@ func (o *pictureOptions) draw(con *console, page *viz.Page) error {
 		if output.path == "" {
 			continue
 		}
+		con.enter("before " + output.path + " was written")
 		err := writeFile(output.path, output.write)
 		switch {
 		case errors.Is(err, viz.ErrNothingToPlot):
-			con.warn("warning: " + err.Error())
+			con.note(fmt.Sprintf("warning: %s is not written: %v", output.path, err))
+			if err := removeOutput(output.path); err != nil {
+				return err
+			}
 		case err != nil:
 			return err
-		case con.json:
-			con.warn("wrote " + output.path)
+		case con.json || con.legacy.inPlace():
+			con.note("wrote " + output.path)
 		case !con.quiet:
 			fmt.Fprintln(con.out, "wrote", output.path)
 		}

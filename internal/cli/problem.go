@@ -2,10 +2,10 @@ package cli
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"math/big"
 	"slices"
+	"strings"
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/internal/format/source"
@@ -81,11 +81,22 @@ func (p problem) covers(asked *questionOptions) error {
 	otherDepths = otherDepths || runs.bounds.AnyDepth && !p.AnyDepth
 	limit := runs.bounds.TimeLimit
 	otherTime := p.Time != nil && (runs.isEndless() || limit != nil && limit.Cmp((*big.Rat)(p.Time)) > 0)
-	otherGoal := model.goal != "" && model.goal != p.Goal
-	otherDefines := model.defines != nil && !slices.Equal(model.defines, p.Defines)
-	otherRanges := model.vary != nil && !slices.Equal(model.vary, p.Vary)
-	if otherDepths || otherTime || otherGoal || otherDefines || otherRanges {
-		return errors.New("it does not answer the question that the flags ask")
+	otherPath := p.Path != nil && runs.depthsGiven && !slices.Equal(runs.bounds.Path, p.Path)
+	for _, difference := range []struct {
+		found bool
+		in    string
+	}{
+		{otherPath, "the path"},
+		{otherDepths, "the number of jumps"},
+		{otherTime, "--time"},
+		{model.goal != "" && model.goal != p.Goal, "--goal"},
+		{model.defines != nil && !slices.Equal(model.defines, p.Defines), "-D"},
+		{model.vary != nil && !slices.Equal(model.vary, p.Vary), "--vary"},
+		{runs.rangesGiven && p.RangesAlways && !runs.bounds.RangesAlways, "--ranges"},
+	} {
+		if difference.found {
+			return fmt.Errorf("it does not answer the question that the flags ask, but one that differs in %s", difference.in)
+		}
 	}
 	return nil
 }
@@ -105,7 +116,7 @@ func (p problem) conditions() (text string) {
 		text += " --ranges always"
 	}
 	if p.Path != nil {
-		text += fmt.Sprintf(" -p %q", p.Path)
+		text += " -p [" + strings.Join(p.Path, ",") + "]"
 	}
 	if text != "" {
 		text = ", given" + text

@@ -6,40 +6,69 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"syscall"
 	"time"
+
+	"github.com/dreach-go/dreach/internal/memory"
 )
 
 const (
 	// collectorPercent trades memory for time, since the heap is mostly small and short-lived.
 	collectorPercent = 250
 
-	// interruptGrace is how long the work has to report after Ctrl-C. A read may block for ever.
-	interruptGrace = 2 * time.Second
+	// signalPatience is how long a signal waits for an answer that nobody reads.
+	signalPatience = 2 * time.Second
 )
 
-var errInterrupted = errors.New("interrupted")
-
-func interrupted(ctx context.Context) bool { return errors.Is(context.Cause(ctx), errInterrupted) }
-
-func tuneCollector() {
+// Main runs the program as a process, with its signals and standard streams, and returns
+// the exit code. args[0] is the name under which it was started.
+func Main(args []string) int {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(collectorPercent)
 	}
+	defer drafts.discardAll()
+	ctx, cancel := context.WithCancelCause(context.Background())
+	defer cancel(nil)
+	watchSignals(cancel)
+	go func() { cancel(memory.Watch(ctx)) }()
+	return run(ctx, args, os.Stdin, os.Stdout, os.Stderr)
 }
 
-// watchSignals returns a context that Ctrl-C cancels.
-func watchSignals() context.Context {
-	ctx, cancel := context.WithCancelCause(context.Background())
+// An interruption is the signal that ended the work.
+type interruption syscall.Signal
+
+func (i interruption) Error() string {
+	if syscall.Signal(i) == syscall.SIGINT {
+		return "interrupted"
+	}
+	return syscall.Signal(i).String()
+}
+
+// exitCode is the one that a shell gives for a process that the signal killed.
+func (i interruption) exitCode() int { return exitSignal + int(i) }
+
+func interrupted(ctx context.Context) bool {
+	_, is := errors.AsType[interruption](context.Cause(ctx))
+	return is
+}
+
+// watchSignals makes the signals that ask a process to end cancel its work instead, so
+// that it says how far it got and leaves no drafts. A second signal ends it at once.
+func watchSignals(cancel context.CancelCauseFunc) {
 	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	signal.Ignore(syscall.SIGPIPE) // the stream sees the failed write
 	go func() {
-		<-signals
-		cancel(errInterrupted)
+		first := interruption((<-signals).(syscall.Signal))
+		cancel(first)
 		select {
 		case <-signals:
-		case <-time.After(interruptGrace):
+		case <-time.After(signalPatience):
 		}
-		os.Exit(exitInterrupted)
+		drafts.discardAll()
+		os.Exit(first.exitCode())
 	}()
-	return ctx
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"sync"
 	"time"
@@ -12,15 +13,22 @@ import (
 // A statusLine says what long work is doing. It shows only on a terminal, and only
 // after a second.
 type statusLine struct {
+	log  io.Writer
+	done chan struct{}
+
 	mu    sync.Mutex
 	text  string
 	shown bool
-	done  chan struct{}
+}
+
+func (con *console) showsProgress() bool {
+	file, ok := con.log.to.(*os.File)
+	return ok && !con.quiet && term.IsTerminal(int(file.Fd()))
 }
 
 func (con *console) showProgress(text string) *statusLine {
-	l := &statusLine{text: text, done: make(chan struct{})}
-	if !con.quiet && term.IsTerminal(int(os.Stderr.Fd())) {
+	l := &statusLine{log: con.log, text: text, done: make(chan struct{})}
+	if con.showsProgress() {
 		go l.tick(time.Now())
 	}
 	return l
@@ -34,21 +42,31 @@ func (l *statusLine) tick(began time.Time) {
 		case <-l.done:
 			return
 		case <-ticker.C:
-			l.mu.Lock()
-			if l.erase(); l.text != "" {
-				fmt.Fprintf(os.Stderr, "%s … %v", l.text, time.Since(began).Round(time.Second))
-				l.shown = true
-			}
-			l.mu.Unlock()
+			l.show(time.Since(began))
 		}
+	}
+}
+
+func (l *statusLine) show(elapsed time.Duration) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.erase()
+	if l.text != "" {
+		fmt.Fprintf(l.log, "%s … %v", l.text, elapsed.Round(time.Second))
+		l.shown = true
 	}
 }
 
 func (l *statusLine) erase() {
 	if l.shown {
-		fmt.Fprintf(os.Stderr, "\r%60s\r", "")
+		eraseStatus(l.log)
 		l.shown = false
 	}
+}
+
+func eraseStatus(terminal io.Writer) {
+	const longestStatus = 60
+	fmt.Fprintf(terminal, "\r%*s\r", longestStatus, "")
 }
 
 // update changes the text, and lets print write while the line is clear.

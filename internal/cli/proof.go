@@ -11,6 +11,9 @@ import (
 // proofVersion is the format that is written. Version 2 adds to version 1, which is still read.
 const proofVersion = 2
 
+// proofStart tells a proof from a witness.
+const proofStart = `{"dreach_proof"`
+
 // A proofHeader is the first line of a proof.
 type proofHeader struct {
 	Proof int `json:"dreach_proof"`
@@ -19,9 +22,9 @@ type proofHeader struct {
 
 var errNoProof = errors.New("the verdict is not unsat")
 
-// saveProof keeps what prove writes only if that reports unsat.
+// saveProof keeps what prove writes only if that reports unsat. Otherwise no file is left.
 func saveProof(path string, p problem, prove func(io.Writer) solver.Verdict) error {
-	err := writeFile(path, func(w io.Writer) error {
+	err := writeOrRemove(path, func(w io.Writer) error {
 		if err := json.NewEncoder(w).Encode(proofHeader{proofVersion, p}); err != nil {
 			return err
 		}

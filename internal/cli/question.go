@@ -48,6 +48,7 @@ func (o *questionOptions) question() bmc.Options {
 // runOptions say which runs of a model count.
 type runOptions struct {
 	bounds      bmc.Options // without the solver's options
+	rangesGiven bool
 	depthsGiven bool
 
 	depthFollowsTime bool // a limit on time lifts that on jumps
@@ -71,6 +72,7 @@ func (*runOptions) flags() []urfave.Flag {
 }
 
 func (o *runOptions) read(c *urfave.Context) error {
+	o.rangesGiven = c.IsSet("ranges")
 	switch ranges := c.String("ranges"); ranges {
 	case "", "ends":
 	case "always":

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	urfave "github.com/urfave/cli/v2"
@@ -65,68 +66,102 @@ func (cmd *reachCommand) run(ctx context.Context, con *console, args []string) e
 	if err := cmd.conflict(); err != nil {
 		return err
 	}
-	ctx, cancel := cmd.search.limit(ctx, con.began)
-	defer cancel()
+	cmd.prepareAnswer(con, nil, bmc.Result{})
 	model, err := cmd.load(ctx, con, args)
 	if err != nil {
 		return err
 	}
-	question := cmd.question()
-	page, err := cmd.pictures.newPage(model, question, cmd.verdict.proof)
+	page, err := cmd.pictures.newPage(model, cmd.question(), cmd.verdict.proof)
 	if err != nil {
 		return err
 	}
-	page.Minimized = cmd.objective.minimize
-	page.Maximized = cmd.objective.maximize
-
-	answer := cmd.newReport(con, model, question)
-	answer.Begin()
-	status := con.showProgress(fmt.Sprint("depth ", question.MinDepth))
-	watched := question
-	watched.Progress = func(d bmc.Depth) {
-		status.update(fmt.Sprint("depth ", d.Jumps+1), func() { answer.Depth(d) })
-	}
-	result, err := cmd.ask(ctx, model, watched)
-	status.stop()
+	answer := cmd.newReport(con, con.out, model, cmd.question())
+	result, err := cmd.decide(ctx, con, model, answer)
 	if err != nil {
 		return err
 	}
-	answer.End(result)
+	if original, is := answer.(report.DReach); is {
+		result = leaveResultFiles(ctx, con, model, original, result)
+	}
+	cmd.prepareAnswer(con, model, result)
+	con.enter("while looking for warnings")
+	page.Warnings = caveats(ctx, model.Model, cmd.question(), result)
+	con.answerWith(model.path(), page.Warnings, func(warnings []string) { answer.End(result, warnings) })
 
-	if result.Verdict == solver.Unsat && !con.quiet {
-		if con.verbose {
-			for _, line := range bmc.Explain(ctx, model.Model, question) {
-				fmt.Fprintln(con.log, line)
-			}
-		}
-		page.Warnings = bmc.Warnings(ctx, model.Model, question)
-		for _, warning := range page.Warnings {
-			con.warn(model.path() + ": warning: " + warning)
+	if result.Verdict == solver.Unsat && con.verbose && !con.quiet {
+		con.enter("while explaining the verdict")
+		for _, line := range bmc.Explain(ctx, model.Model, cmd.question()) {
+			con.note(line)
 		}
 	}
 	cmd.verdict.printStats(con, result.Stats)
 	con.conclude(result.Verdict)
 	page.Result = result
-	if result.Verdict == solver.Unsat && (cmd.pictures.visualize || cmd.pictures.plot != "") {
-		addOutline(ctx, con, page)
-	}
-	return cmd.pictures.draw(con, page)
+	return cmd.draw(ctx, con, page)
 }
 
-func (cmd *reachCommand) newReport(con *console, model *loadedModel, question bmc.Options) report.Report {
-	switch {
-	case con.json:
-		return report.JSON{Out: con.out, Log: con.log, Question: question, Began: con.began}
-	case con.legacy.program == "dReach":
-		return report.DReach{
-			Out: con.out, Model: model.Model, Question: question, Stem: stem(model.path()),
-			SolverFlags: con.legacy.afterModel, Disjunctive: con.legacy.disjunctive, Terse: con.verdictInExitCode,
+// decide reports each depth as it is decided.
+func (cmd *reachCommand) decide(
+	ctx context.Context, con *console, model *loadedModel, answer report.Report,
+) (bmc.Result, error) {
+	question := cmd.question()
+	var soFar bmc.Result
+	begin := func(depth int) {
+		cmd.prepareAnswer(con, model, soFar)
+		con.enter(fmt.Sprint("at depth ", depth))
+	}
+	answer.Begin()
+	begin(question.MinDepth)
+	status := con.showProgress(fmt.Sprint("depth ", question.MinDepth))
+	defer status.stop()
+	question.Progress = func(d bmc.Depth) {
+		status.update(fmt.Sprint("depth ", d.Jumps+1), func() { answer.Depth(d) })
+		soFar.Depths = append(soFar.Depths, d)
+		if d.Verdict == solver.Unsat {
+			begin(d.Jumps + 1)
 		}
 	}
+	return cmd.ask(ctx, model, question)
+}
+
+// prepareAnswer makes a result the one to print if the work is given up. The model is nil
+// until it has been read.
+func (cmd *reachCommand) prepareAnswer(con *console, model *loadedModel, result bmc.Result) {
+	question := cmd.question()
+	warnings := slices.Clip(con.warnings)
+	con.ifGivenUp(func(out io.Writer, reason error) {
+		if result.Verdict == solver.Unknown && result.Reason == nil {
+			result.Reason = reason
+		}
+		cmd.newReport(con, out, model, question).End(result, warnings)
+	})
+}
+
+func (cmd *reachCommand) newReport(
+	con *console, out io.Writer, model *loadedModel, question bmc.Options,
+) report.Report {
+	switch {
+	case con.json:
+		return report.JSON{Out: out, Log: con.log, Question: question, Began: con.began}
+	case con.legacy.program == "dReach":
+		return newDReachReport(con, out, model, question)
+	}
 	return report.Text{
-		Out: con.out, Question: question, Minimized: cmd.objective.minimize, Maximized: cmd.objective.maximize,
+		Out: out, Question: question, Minimized: cmd.objective.minimize, Maximized: cmd.objective.maximize,
 		Quiet: con.quiet, EveryDigit: cmd.everyDigit,
 	}
+}
+
+func (cmd *reachCommand) draw(ctx context.Context, con *console, page *viz.Page) error {
+	page.Minimized = cmd.objective.minimize
+	page.Maximized = cmd.objective.maximize
+	if page.Result.Verdict == solver.Unsat && (cmd.pictures.visualize || cmd.pictures.plot != "") {
+		addOutline(ctx, con, page)
+	}
+	if page.Result.Witness == nil && cmd.pictures.csv != "" {
+		fmt.Fprintf(con.log, "warning: there is no run to write, so %s has only its heading\n", cmd.pictures.csv)
+	}
+	return cmd.pictures.draw(con, page)
 }
 
 func (cmd *reachCommand) ask(ctx context.Context, model *loadedModel, question bmc.Options) (bmc.Result, error) {
@@ -165,11 +200,12 @@ func addOutline(ctx context.Context, con *console, page *viz.Page) {
 	defer cancel()
 	question := page.Options
 	question.MaxDepth = page.Result.Depths[len(page.Result.Depths)-1].Jumps
+	con.enter("while enclosing the runs for the picture")
 	status := con.showProgress("drawing")
 	outline, err := bmc.Enclose(ctx, page.Model, question)
 	status.stop()
 	if err != nil {
-		con.warn(fmt.Sprintf("warning: the enclosures are not drawn: %v", err))
+		con.note(fmt.Sprintf("warning: the enclosures are not drawn: %v", err))
 	}
 	page.Outline = outline
 }

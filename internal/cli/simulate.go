@@ -43,8 +43,6 @@ func (o *samplingOptions) read(c *urfave.Context) error {
 }
 
 func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string) error {
-	ctx, cancel := cmd.search.limit(ctx, con.began)
-	defer cancel()
 	model, err := cmd.load(ctx, con, args)
 	if err != nil {
 		return err
@@ -55,6 +53,7 @@ func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string
 	if err != nil {
 		return err
 	}
+	con.enter("while simulating")
 	status := con.showProgress("simulating")
 	samples, err := bmc.Simulate(ctx, model.Model, question, cmd.sampling.runs)
 	status.stop()
@@ -66,12 +65,15 @@ func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string
 		con.conclude(solver.Unknown)
 	}
 	page.Samples = append([]bmc.Sample{}, samples...)
-	if con.json {
-		if err := report.Line(con.out, report.NewSimulation(samples)); err != nil {
-			return err
+	con.answer(func() {
+		if con.json {
+			err = report.Line(con.out, report.NewSimulation(samples, con.takeWarnings()))
+		} else if !con.quiet {
+			report.Samples(con.out, samples)
 		}
-	} else if !con.quiet {
-		report.Samples(con.out, samples)
+	})
+	if err != nil {
+		return err
 	}
 	return cmd.pictures.draw(con, page)
 }

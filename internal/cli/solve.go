@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"time"
 
 	urfave "github.com/urfave/cli/v2"
@@ -109,13 +108,14 @@ func (cmd *solveCommand) newScript(con *console, args []string) (*script, error)
 }
 
 func (cmd *solveCommand) run(ctx context.Context, con *console, args []string) (err error) {
+	prepareUnknown(con, cmd.search)
 	sc, err := cmd.newScript(con, args)
 	if err != nil {
 		return err
 	}
 	defer func() {
 		if sc.proved && (err != nil || !sc.lastWasUnsat) {
-			err = errors.Join(err, os.Remove(cmd.verdict.proof))
+			err = errors.Join(err, removeOutput(cmd.verdict.proof))
 		}
 	}()
 	for !interrupted(ctx) {
@@ -228,6 +228,7 @@ func (s *script) checkSat(ctx context.Context) (err error) {
 	} else {
 		s.print(result)
 	}
+	s.leaveResultFiles(result)
 	s.verdict.printStats(s.console, result.Stats)
 	s.conclude(result.Verdict)
 	return nil

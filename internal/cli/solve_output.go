@@ -28,6 +28,7 @@ func (s *script) value(t *smt.Term) string {
 
 func (s *script) answer(result solver.Result) report.Answer {
 	a := report.NewAnswer(result.Verdict, result.Reason, result.Objective, s.solver.Precision(), s.began)
+	a.Warnings = s.takeWarnings()
 	if s.model != nil {
 		a.Miss, a.Model = &result.Miss, map[string]json.RawMessage{}
 		for _, v := range s.reader.Declared() {

@@ -13,12 +13,15 @@ import (
 	"github.com/dreach-go/dreach/solver"
 )
 
-// Number rounds x for a table. What is zero but for rounding shows as 0.
+// tableDigits are enough to read a run, and few enough to keep its table narrow.
+const tableDigits = 6
+
+// Number rounds x to the nearest, for a table. A bound needs [Up] or [Down].
 func Number(x float64) string {
-	if math.Abs(x) < 1e-12 {
-		return "0"
+	if x == 0 {
+		return "0" // never -0
 	}
-	return strconv.FormatFloat(x, 'g', 6, 64)
+	return strconv.FormatFloat(x, 'g', tableDigits, 64)
 }
 
 // Forever stands for no bound on the jumps.
@@ -32,11 +35,23 @@ func Asked(result bmc.Result, options bmc.Options) string {
 	return Jumps(options.MinDepth, options.MaxDepth) + within(options.TimeLimit)
 }
 
+// restrictions words the flags that leave out some runs of a model, to follow [Asked].
+func restrictions(options bmc.Options) (text string) {
+	if options.Path != nil {
+		text += " along the path [" + strings.Join(options.Path, ",") + "]"
+	}
+	if options.RangesAlways {
+		text += " that stays in the declared ranges throughout"
+	}
+	return text
+}
+
 // Jumps describes a range of depths.
 func Jumps(least, most int) string {
 	if most == Forever && least == 0 {
 		return "any number of jumps"
-	} else if most == Forever {
+	}
+	if most == Forever {
 		return fmt.Sprintf("%d or more jumps", least)
 	}
 	text := fmt.Sprintf("%d jumps", most)
@@ -45,7 +60,8 @@ func Jumps(least, most int) string {
 	}
 	if least == most {
 		return text
-	} else if least == 0 {
+	}
+	if least == 0 {
 		return "at most " + text
 	}
 	return fmt.Sprintf("%d to %s", least, text)
@@ -55,7 +71,8 @@ func Jumps(least, most int) string {
 func Answer(result bmc.Result, options bmc.Options, minimized, maximized string) (sentences []string) {
 	switch result.Verdict {
 	case solver.Unsat:
-		sentences = []string{fmt.Sprintf("No run with %s reaches the goal. This is a proof.", Asked(result, options))}
+		runs := Asked(result, options) + restrictions(options)
+		sentences = []string{fmt.Sprintf("No run with %s reaches the goal. This is a proof.", runs)}
 		sentences = append(sentences, TimeCovered(result, options))
 	case solver.DeltaSat:
 		depth := len(result.Witness.Steps) - 1
@@ -75,31 +92,35 @@ func Answer(result bmc.Result, options bmc.Options, minimized, maximized string)
 	return sentences
 }
 
-// Miss says how far a witness may be from the exact constraints.
-func Miss(miss float64, needsDelta bool, precision float64) string {
-	shown := miss * 1.05 // so that two digits still bound it
-	if miss < 1e-16 {
-		shown = 1e-16
-	}
-	if !needsDelta {
-		return fmt.Sprintf("Its miss is at most %.2g, which is mere rounding (δ = %g).", shown, precision)
-	}
-	return fmt.Sprintf("Its miss is at most %.2g, within δ = %g but more than rounding, so the witness may not be real. Try --precision %.0e.",
-		shown, precision, math.Pow(10, math.Floor(math.Log10(miss))-1))
+// MissBound writes an upper bound on a miss, with two digits.
+func MissBound(miss float64) string {
+	// Rounding to two digits takes away at most 0.05 in 1.05.
+	return fmt.Sprintf("%.2g", miss*1.05)
 }
 
-// Optimum states a value that is reached, and a bound that is not passed.
-func Optimum(o solver.Objective, name string, maximized bool) string {
-	extreme, side := "least", "below"
-	if maximized {
-		extreme, side = "greatest", "above"
+// Miss says how far a witness may be from the exact constraints.
+func Miss(miss float64, needsDelta bool, precision float64) string {
+	if !needsDelta {
+		return fmt.Sprintf("Its miss is at most %s, which is mere rounding (δ = %g).", MissBound(miss), precision)
 	}
-	found := fmt.Sprintf("The %s value found for %s is %.10g", extreme, name, o.Value)
+	return fmt.Sprintf("Its miss is at most %s, within δ = %g but more than rounding, so the witness may not be real. "+
+		"Try --precision %s.", MissBound(miss), precision, powerOfTenBelow(miss/10))
+}
+
+// Optimum states a value that is reached, and a bound that is not passed. They are rounded
+// away from each other, so that the optimum lies between them still.
+func Optimum(o solver.Objective, name string, maximized bool) string {
+	const digits = 10
+	found := fmt.Sprintf("The least value found for %s is %s", name, Up(o.Value, digits))
+	bound := "below " + Down(o.Bound, digits)
+	if maximized {
+		found = fmt.Sprintf("The greatest value found for %s is %s", name, Down(o.Value, digits))
+		bound = "above " + Up(o.Bound, digits)
+	}
 	if math.IsInf(o.Bound, 0) {
 		return found + "; no bound is proved."
 	}
-	bound := o.Bound + math.Copysign(1e-9*o.Bound, o.Bound-o.Value) // so that ten digits still bound it
-	return fmt.Sprintf("%s; it is proved never to be %s %.10g.", found, side, bound)
+	return fmt.Sprintf("%s; it is proved never to be %s.", found, bound)
 }
 
 // Mode names the modes of step i.
@@ -120,13 +141,27 @@ const SamplesProveNothing = "These runs are samples. They prove nothing about th
 func Samples(samples []bmc.Sample) [][]string {
 	rows := [][]string{{"run", "jumps", "time", "last mode", "it ends because"}}
 	for i, s := range samples {
-		total, mode := 0.0, ""
+		var total float64
+		var mode string
 		for k, step := range s.Steps {
-			total, mode = total+step.Duration, Mode(&s.Trace, k)
+			total += step.Duration
+			mode = Mode(&s.Trace, k)
 		}
-		rows = append(rows, []string{strconv.Itoa(i), strconv.Itoa(max(len(s.Steps)-1, 0)), Number(total), mode, s.Ending})
+		jumps := max(len(s.Steps)-1, 0)
+		rows = append(rows, []string{strconv.Itoa(i), strconv.Itoa(jumps), Number(total), mode, s.Ending})
 	}
 	return rows
+}
+
+// besideScale writes x as 0 if it is only rounding beside its variable's other values, unless
+// number keeps every digit.
+func besideScale(x, scale float64, number func(float64) string) string {
+	const rounding = 1e-12
+	text := number(x)
+	if text == Number(x) && math.Abs(x) < rounding*min(scale, 1) {
+		return "0"
+	}
+	return text
 }
 
 // Steps returns the table of a run, with its heading.
@@ -144,12 +179,17 @@ func Steps(trace *bmc.Trace, number func(float64) string) [][]string {
 	if labelled {
 		heading = append(heading, "labels")
 	}
+	scales := make([]float64, len(model.Variables))
+	for v := range scales {
+		scales[v] = scale(trace, v)
+	}
 	rows := [][]string{heading}
 	for i, step := range trace.Steps {
 		row := append(append([]string{strconv.Itoa(i)}, trace.ModeNames(i)...), number(step.Duration))
 		for v := range step.Start {
-			cell := number(step.Start[v])
-			if end := number(step.End[v]); end != cell {
+			cell := besideScale(step.Start[v], scales[v], number)
+			end := besideScale(step.End[v], scales[v], number)
+			if end != cell {
 				cell += " → " + end
 			}
 			row = append(row, cell)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"strconv"
 
 	"github.com/dreach-go/dreach/bmc"
 )
@@ -27,7 +26,9 @@ func within(limit *big.Rat) string {
 
 // TimeCovered says how much time a verdict of unsat speaks of.
 func TimeCovered(result bmc.Result, options bmc.Options) string {
-	longest := strconv.FormatFloat(result.Longest, 'g', 6, 64)
+	// Longest is a sum of floats. Without this, the last bit of 0.1 + 0.1 would show as 0.200001.
+	const rounding = 1e-11
+	longest := Up(result.Longest*(1-rounding), tableDigits)
 	limit := math.Inf(1)
 	if options.TimeLimit != nil {
 		limit, _ = options.TimeLimit.Float64()

@@ -28,6 +28,7 @@ type Answer struct {
 	Depths    []depthJSON                `json:"depths,omitempty"`
 	Witness   *Witness                   `json:"witness,omitempty"`
 	Model     map[string]json.RawMessage `json:"model,omitzero"`
+	Warnings  []string                   `json:"warnings,omitempty"`
 	Version   int                        `json:"version"`
 }
 
@@ -55,7 +56,7 @@ func NewAnswer(verdict solver.Verdict, reason error, objective *solver.Objective
 }
 
 // Line writes one of this package's JSON objects on a line of its own.
-func Line[T Answer | Simulation | Map | Cell](w io.Writer, object T) error {
+func Line[T Answer | Simulation | Map | Cell | Check](w io.Writer, object T) error {
 	return json.NewEncoder(w).Encode(object)
 }
 
@@ -73,9 +74,10 @@ func (JSON) Begin() {}
 func (JSON) Depth(bmc.Depth) {}
 
 // End implements [Report].
-func (r JSON) End(result bmc.Result) {
+func (r JSON) End(result bmc.Result, warnings []string) {
 	a := NewAnswer(result.Verdict, result.Reason, result.Objective, precision(r.Question), r.Began)
 	a.Forever = result.Forever
+	a.Warnings = warnings
 	if result.Verdict == solver.Unsat {
 		a.Longest = finite(result.Longest)
 	}
@@ -102,8 +104,9 @@ func finite(x float64) *float64 {
 
 // A Simulation is the JSON for some sample runs.
 type Simulation struct {
-	Runs    []sampleJSON `json:"runs"`
-	Version int          `json:"version"`
+	Runs     []sampleJSON `json:"runs"`
+	Warnings []string     `json:"warnings,omitempty"`
+	Version  int          `json:"version"`
 }
 
 type sampleJSON struct {
@@ -112,8 +115,8 @@ type sampleJSON struct {
 }
 
 // NewSimulation returns the JSON for the samples.
-func NewSimulation(samples []bmc.Sample) Simulation {
-	out := Simulation{Runs: []sampleJSON{}, Version: AnswerVersion}
+func NewSimulation(samples []bmc.Sample, warnings []string) Simulation {
+	out := Simulation{Runs: []sampleJSON{}, Warnings: warnings, Version: AnswerVersion}
 	for _, sample := range samples {
 		out.Runs = append(out.Runs, sampleJSON{*NewWitness(&sample.Trace), sample.Ending})
 	}

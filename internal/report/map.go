@@ -12,6 +12,7 @@ type Map struct {
 	Axes       []explore.Axis      `json:"axes"`
 	Thresholds []explore.Threshold `json:"thresholds,omitempty"`
 	Cells      []Cell              `json:"cells"`
+	Warnings   []string            `json:"warnings,omitempty"`
 	Version    int                 `json:"version"`
 }
 
@@ -34,8 +35,8 @@ func NewCell(c explore.Cell) Cell {
 }
 
 // NewMap returns the JSON for a map.
-func NewMap(m *explore.Map) Map {
-	out := Map{Axes: m.Axes, Thresholds: m.Thresholds(), Version: mapVersion}
+func NewMap(m *explore.Map, warnings []string) Map {
+	out := Map{Axes: m.Axes, Thresholds: m.Thresholds(), Warnings: warnings, Version: mapVersion}
 	for _, c := range m.Cells {
 		cell := NewCell(c)
 		cell.Ranges = map[string][2]float64{}

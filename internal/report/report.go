@@ -19,8 +19,8 @@ type Report interface {
 	// Depth is called as each depth is decided.
 	Depth(bmc.Depth)
 
-	// End is called with the result.
-	End(bmc.Result)
+	// End is called with the result, and with the warnings that went to standard error.
+	End(result bmc.Result, warnings []string)
 }
 
 func precision(question bmc.Options) float64 { return solver.New(question.Solver).Precision() }

@@ -35,7 +35,7 @@ func (r Text) Depth(d bmc.Depth) {
 }
 
 // End implements [Report].
-func (r Text) End(result bmc.Result) {
+func (r Text) End(result bmc.Result, _ []string) {
 	if r.Quiet {
 		fmt.Fprintln(r.Out, result.Verdict)
 		return

@@ -1,0 +1,5 @@
+//go:build !linux && !darwin
+
+package memory
+
+func systemBudget(usage) int64 { return unlimited }
