@@ -21,9 +21,11 @@ func Certify(ctx context.Context, trace *Trace, options Options) (miss float64, 
 	if err := s.Assert(smt.And(e.formula(options.MaxDepth)...)); err != nil {
 		return 0, err
 	}
+	var drives []solver.Drive
 	for i, step := range e.clocked(trace.Steps) {
 		vars := e.steps[i]
-		if len(step.Start) != len(vars.start) || len(step.End) != len(vars.end) || len(step.Modes) != len(vars.modes) {
+		if len(step.Start) != len(vars.start) || len(step.End) != len(vars.end) || len(step.Modes) != len(vars.modes) ||
+			len(step.Inputs) > len(trace.Model.Inputs) {
 			return 0, errors.New("the trace does not fit its model")
 		}
 		values[vars.duration] = step.Duration
@@ -36,11 +38,12 @@ func Certify(ctx context.Context, trace *Trace, options Options) (miss float64, 
 			}
 			values[vars.modes[c]] = terms.Approximate(e.codes[c][m])
 		}
+		drives = append(drives, e.drives(vars, step)...)
 		for label, flag := range vars.labels {
 			if values[flag] = 0; slices.Contains(step.Labels, label) {
 				values[flag] = 1
 			}
 		}
 	}
-	return s.Certify(ctx, values)
+	return s.CertifyDriven(ctx, values, drives)
 }

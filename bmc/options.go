@@ -49,8 +49,6 @@ func (o Options) check(model *drh.Model) error {
 	switch {
 	case model == nil || len(model.Components) == 0:
 		return errors.New("the model is empty")
-	case len(model.Inputs) > 0:
-		return fmt.Errorf("the model has the input %q, and inputs are not supported", model.Inputs[0].Var.Name())
 	case o.MinDepth < 0 || o.MinDepth > o.MaxDepth:
 		return fmt.Errorf("there is no depth from %d to %d", o.MinDepth, o.MaxDepth)
 	case o.MaxDepth > MaxDepth:

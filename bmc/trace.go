@@ -24,6 +24,8 @@ type Step struct {
 	Duration   float64
 	Start, End []float64 // by index of variable
 	Labels     []string  // of the jump that ends it
+
+	Inputs []solver.Signal // by index of input
 }
 
 // trace reads a run of that many jumps from the solver's values.
@@ -38,6 +40,7 @@ func (e *encoder) trace(values *solver.Model, depth int) *Trace {
 		for c, mode := range s.modes {
 			step.Modes = append(step.Modes, e.nearestMode(s, c, values.Real(mode)))
 		}
+		step.Inputs = e.signals(values, s, step.Modes)
 		for _, label := range slices.Sorted(maps.Keys(s.labels)) {
 			if i < depth && values.Bool(s.labels[label]) {
 				step.Labels = append(step.Labels, label)
@@ -77,5 +80,5 @@ func (t *Trace) Curve(i int) (times []float64, states [][]float64) {
 		}
 		vars[v], rates[v] = variable.Now, smt.Add(summands...)
 	}
-	return solver.Trajectory(smt.NewFlow(vars, rates), step.Start, step.Duration)
+	return solver.DrivenTrajectory(smt.NewFlow(vars, rates), step.Start, step.Duration, t.signalsByInput(i))
 }

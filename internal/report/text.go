@@ -44,6 +44,10 @@ func (r Text) End(result bmc.Result, _ []string) {
 		fmt.Fprintln(r.Out)
 		Table(r.Out, prose.Steps(result.Witness, r.number))
 		fmt.Fprintln(r.Out)
+		if signals := prose.Signals(result.Witness, r.number, r.EveryDigit); signals != nil {
+			Table(r.Out, signals)
+			fmt.Fprintln(r.Out)
+		}
 	}
 	sentences := prose.Answer(result, r.Question, r.Minimized, r.Maximized)
 	fmt.Fprintf(r.Out, "%v: %s\n", result.Verdict, strings.Join(sentences, "\n"))
