@@ -34,6 +34,7 @@ type Model struct {
 	Inputs     []Input
 	Quantities []Quantity // the named numbers that depend on variables or inputs, in the order of the file
 	TimeUnit   string
+	Neurals    []Neural
 
 	// TimeLimit, unless it is nil, is the length of the runs that the file asks about. Package bmc takes it from
 	// its options, not from here.

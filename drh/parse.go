@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path/filepath"
 	"strings"
 
 	"github.com/dreach-go/dreach/internal/format/source"
@@ -54,6 +55,7 @@ func newReader(path string, options Options) *reader {
 	r := &reader{path: path, options: options, doubtful: map[string]bool{}}
 	r.preprocessor = preprocessor{texts: t, macros: map[string]*macro{}, withheld: map[string]bool{}}
 	r.scope = &scope{texts: t, symbols: map[string]*symbol{}, literals: map[string]*smt.Term{}, doubtful: r.doubtful}
+	r.scope.neurals = neurals{folder: filepath.Dir(path), loaded: map[*declaration]*smt.Network{}}
 	return r
 }
 
@@ -142,6 +144,7 @@ func (r *reader) model(tree *file) *Model {
 		model.Init = smt.And(model.Init, smt.Eq(s.clock.term, zero))
 	}
 	model.Quantities = r.quantities()
+	model.Neurals = s.neurals.files
 	r.checkComplete(tree, members)
 	return model
 }

@@ -60,6 +60,7 @@ type scope struct {
 
 	variables []Variable
 	inputs    []Input
+	neurals   neurals
 	time      *symbol
 
 	mayAddClock bool

@@ -78,7 +78,11 @@ func (o *modelOptions) parse(_ context.Context, file inputFile) (*loadedModel, e
 	if err != nil {
 		return nil, err
 	}
-	return &loadedModel{Model: model, options: *o, inputs: []inputFile{file}}, nil
+	inputs := []inputFile{file}
+	for _, network := range model.Neurals {
+		inputs = append(inputs, inputFile{path: network.Path, data: network.ONNX(), binary: true})
+	}
+	return &loadedModel{Model: model, options: *o, inputs: inputs}, nil
 }
 
 func (o *modelOptions) reading() drh.Options {

@@ -7,6 +7,7 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/tape"
 	"github.com/dreach-go/dreach/solver/internal/numeric/taylor"
+	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
 // A gate evaluates a transfer on boxes and on models.
@@ -118,7 +119,7 @@ type cutter struct {
 // are valid until the next call.
 func (p *pass) constraints(g *gate, x []taylor.Model, like *taylor.Model) []taylor.Constraint {
 	g.models.Run(g.boxes, x, like)
-	p.worker.Spend(operationsCost(g.Slots(), like))
+	p.worker.Spend(operationsCost(g.Slots(), like) + work.Cost(g.models.Networks.Spent()))
 	c := &p.scratch.cutter
 	c.constraints = c.constraints[:0]
 	for _, i := range g.open {

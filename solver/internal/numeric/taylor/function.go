@@ -24,7 +24,13 @@ func (c *Calculator) Apply(m *Model, op expr.Op, a, b Operand, n int, box interv
 		c.scratch = m.New(5, len(m.Noise()))
 	}
 	c.apply(m, op, a, b, n)
-	if !box.IsEmpty() && m.Err > box.Width()/2+math.Abs(m.C[0])*1e-13 {
+	m.confine(box)
+}
+
+// confine replaces m by a box that also holds its quantity, if that says more.
+func (m *Model) confine(box interval.Interval) {
+	const rounding = 1e-13 // an error this small beside the value is no reason to forget the model
+	if !box.IsEmpty() && m.Err > box.Width()/2+math.Abs(m.C[0])*rounding {
 		m.SetInterval(box)
 	}
 }
@@ -182,6 +188,9 @@ func (c *Calculator) compose(m *Model, op expr.Op, a Operand, exponent interval.
 type Frame struct {
 	Calculator
 	V []Model
+
+	Networks NetworkPass
+	inputs   []Operand
 }
 
 // Run sets each slot from the variables, which are given. The boxes must come from
@@ -204,6 +213,11 @@ func (f *Frame) Run(boxes *tape.Frame, vars []Model, like *Model) {
 			m.Set(&f.V[in.A])
 		case in.Op == expr.Ite && boxes.V[in.C].Hi == 0:
 			m.Set(&f.V[in.B])
+		case in.Op == expr.Network:
+			if in.D == 0 {
+				f.call(&boxes.Calls[in.C], f.V[boxes.First+i:], boxes)
+			}
+			m.confine(box)
 		case in.Op >= expr.Ite:
 			m.SetInterval(box)
 		default:
