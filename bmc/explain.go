@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/dreach-go/dreach/drh"
@@ -17,112 +18,174 @@ const (
 	explainDepth  = 30
 )
 
-// Explain returns lines that say, depth by depth, which modes runs get into, and which
-// guards, invariants and goals stop them there. What it cannot settle quickly, it omits.
+// Explain returns lines that say which modes runs get into at which depths, and which guards,
+// invariants and goals stop them there. Each fact stands once, with all its depths. What it
+// cannot settle quickly, it omits.
 func Explain(ctx context.Context, model *drh.Model, options Options) (lines []string) {
 	if options.check(model) != nil {
 		return nil
 	}
-	u := unroll(model, options)
-	u.solver.SetEffort(explainEffort)
-	for depth := 0; depth <= min(options.MaxDepth, explainDepth) && ctx.Err() == nil; depth++ {
-		x := explainer{ctx, u, depth}
+	if options.AnyDepth {
+		options.MaxDepth = MaxDepth
+	}
+	x := explainer{ctx: ctx, unrolling: unroll(model, options), depths: map[string][]int{}}
+	x.solver.SetEffort(explainEffort)
+	entered := make([]bool, len(model.Goals))
+	for ; x.now <= min(options.MaxDepth, explainDepth) && ctx.Err() == nil; x.now++ {
 		if x.impossible() {
-			return append(lines, fmt.Sprintf("depth %d: no run gets this far", depth))
+			x.record(": no run gets this far")
+			break
 		}
-		for c, component := range model.Components {
-			for _, m := range u.step(depth).possible[c] {
-				if facts := x.mode(c, m); facts != nil {
-					name := strings.TrimPrefix(component.Name+"."+component.Modes[m].Name, ".")
-					lines = append(lines, fmt.Sprintf("depth %d, mode %s: %s", depth, name, strings.Join(facts, "; ")))
-				}
+		x.explainModes()
+		for i, g := range model.Goals {
+			if x.now >= options.MinDepth && x.explainGoal(g) {
+				entered[i] = true
 			}
 		}
-		for _, g := range model.Goals {
-			if fact := x.goal(g); fact != "" && depth >= options.MinDepth {
-				lines = append(lines, fmt.Sprintf("depth %d: %s", depth, fact))
-			}
+	}
+	for _, fact := range x.facts {
+		lines = append(lines, listDepths(x.depths[fact])+fact)
+	}
+	for i, g := range model.Goals {
+		if !entered[i] && x.now > options.MinDepth && ctx.Err() == nil {
+			lines = append(lines, fmt.Sprintf("up to depth %d: no run is in the mode of %s", x.now-1, goalName(g)))
 		}
 	}
 	return lines
 }
 
+// An explainer asks about one depth after the other.
 type explainer struct {
 	ctx context.Context
 	*unrolling
-	depth int
+	now int // the depth
+
+	facts  []string // in the order in which they were first found
+	depths map[string][]int
 }
 
-func (x explainer) verdict(formulas ...*smt.Term) solver.Verdict {
-	return x.ask(x.ctx, x.depth, x.solver.Check, formulas...).Verdict
+func (x *explainer) record(fact string) {
+	if x.depths[fact] == nil {
+		x.facts = append(x.facts, fact)
+	}
+	if !slices.Contains(x.depths[fact], x.now) {
+		x.depths[fact] = append(x.depths[fact], x.now)
+	}
 }
 
-func (x explainer) impossible(formulas ...*smt.Term) bool {
+// listDepths shortens a list with equal gaps.
+func listDepths(depths []int) string {
+	const longestList = 3
+	if len(depths) == 1 {
+		return fmt.Sprint("depth ", depths[0])
+	}
+	gap := depths[1] - depths[0]
+	regular := len(depths) > longestList
+	words := make([]string, len(depths))
+	for i, depth := range depths {
+		words[i] = strconv.Itoa(depth)
+		regular = regular && depth == depths[0]+i*gap
+	}
+	switch last := words[len(words)-1]; {
+	case regular && gap == 1:
+		return "depths " + words[0] + " to " + last
+	case regular:
+		return "depths " + words[0] + ", " + words[1] + " … " + last
+	}
+	return "depths " + strings.Join(words, ", ")
+}
+
+func (x *explainer) verdict(formulas ...*smt.Term) solver.Verdict {
+	return x.ask(x.ctx, x.now, x.solver.Check, formulas...).Verdict
+}
+
+func (x *explainer) impossible(formulas ...*smt.Term) bool {
 	return x.verdict(formulas...) == solver.Unsat
 }
 
+func (x *explainer) explainModes() {
+	for c, component := range x.model.Components {
+		for _, m := range x.step(x.now).possible[c] {
+			if facts := x.mode(c, m); facts != nil {
+				name := strings.TrimPrefix(component.Name+"."+component.Modes[m].Name, ".")
+				x.record(", mode " + name + ": " + strings.Join(facts, "; "))
+			}
+		}
+	}
+}
+
 // mode returns nil if no run enters the mode.
-func (x explainer) mode(c, m int) []string {
-	s, modes := x.step(x.depth), x.model.Components[c].Modes
-	there, flow, fact := x.inMode(s, c, m), x.flow(x.depth), "runs get here"
+func (x *explainer) mode(c, m int) []string {
+	s := x.step(x.now)
+	mode := x.model.Components[c].Modes[m]
+	there := x.inMode(s, c, m)
+	fact := "runs get here"
 	switch x.verdict(there) {
 	case solver.Unsat:
 		return nil
 	case solver.Unknown:
 		fact = "runs may get here"
 	}
-	if x.impossible(there, s.atStart(modes[m].Invariant)) {
-		return []string{fmt.Sprintf("%s, but break the invariant at line %d on entry", fact, modes[m].Line)}
+	if x.impossible(there, s.atStart(mode.Invariant)) {
+		return []string{fmt.Sprintf("%s, but break the invariant at line %d on entry", fact, mode.Line)}
 	}
 	facts := []string{fact}
-	for _, j := range modes[m].Jumps {
-		if guard := s.atEnd(j.Guard); x.depth < x.options.MaxDepth && x.impossible(there, flow, guard) {
+	if x.now == x.options.MaxDepth {
+		return facts
+	}
+	flow := x.flow(x.now)
+	for _, j := range mode.Jumps {
+		guard := s.atEnd(j.Guard)
+		if x.impossible(there, flow, guard) {
 			facts = append(facts, fmt.Sprintf("the guard at line %d %s", j.Line, x.whyNot(map[int]int{c: m}, guard)))
 		}
 	}
 	return facts
 }
 
-func (x explainer) goal(g drh.Goal) string {
-	s, name := x.step(x.depth), "the goal"
-	if g.Line > 0 {
-		name = fmt.Sprint("the goal at line ", g.Line)
+func goalName(g drh.Goal) string {
+	if g.Line == 0 {
+		return "the goal"
 	}
-	there := []*smt.Term{}
-	for c := range x.model.Components {
-		if m, named := g.Modes[c]; named {
-			there = append(there, x.inMode(s, c, m))
-		}
+	return fmt.Sprint("the goal at line ", g.Line)
+}
+
+// explainGoal returns false if no run is in the goal's modes.
+func (x *explainer) explainGoal(g drh.Goal) bool {
+	if !x.allowsModes(x.now, g.Modes) || x.impossible(x.inNamedModes(x.now, g.Modes)) {
+		return false
 	}
-	if x.impossible(there...) {
-		return "no run is in the mode of " + name
-	}
-	return name + " " + x.whyNot(g.Modes, s.atEnd(g.Formula))
+	x.record(": " + goalName(g) + " " + x.whyNot(g.Modes, x.step(x.now).atEnd(g.Formula)))
+	return true
 }
 
 // whyNot asks whether a formula that fails at the end of the flow could hold without the
-// invariants of some modes, or without the ranges.
-func (x explainer) whyNot(modes map[int]int, formula *smt.Term) string {
-	lax := *x.model
-	lax.Components = slices.Clone(lax.Components)
+// ranges, without the invariants of some modes, or after a longer flow.
+func (x *explainer) whyNot(modes map[int]int, formula *smt.Term) string {
 	var lines []string
-	var there []*smt.Term
-	for c := range lax.Components {
-		if m, named := modes[c]; named {
-			lax.Components[c].Modes = slices.Clone(lax.Components[c].Modes)
-			mode := &lax.Components[c].Modes[m]
-			if there = append(there, x.inMode(x.step(x.depth), c, m)); len(mode.Invariant.Args()) > 0 {
-				mode.Invariant, lines = smt.And(), append(lines, fmt.Sprint(mode.Line))
+	withoutInvariants := x.with(func(model *drh.Model) *drh.Model {
+		lax := *model
+		lax.Components = slices.Clone(model.Components)
+		for c, component := range model.Components {
+			m, named := modes[c]
+			if named && len(component.Modes[m].Invariant.Args()) > 0 {
+				lax.Components[c].Modes = slices.Clone(component.Modes)
+				lax.Components[c].Modes[m].Invariant = smt.And()
+				lines = append(lines, strconv.Itoa(component.Modes[m].Line))
 			}
 		}
+		return &lax
+	})
+	holdsAfter := func(flow *smt.Term) bool {
+		return x.verdict(x.inNamedModes(x.now, modes), flow, formula) == solver.DeltaSat
 	}
-	other := *x.encoder
-	other.model = &lax
 	switch {
-	case x.verdict(smt.And(there...), x.motion(x.depth, false), formula) == solver.DeltaSat:
+	case holdsAfter(x.motion(x.now, false)):
 		return "holds only outside the declared ranges"
-	case lines != nil && x.verdict(smt.And(there...), other.flow(x.depth), formula) == solver.DeltaSat:
+	case lines != nil && holdsAfter(withoutInvariants.flow(x.now)):
 		return "could hold, but the invariant at line " + strings.Join(lines, " or ") + " ends the flow first"
+	case x.model.Time.Hi != nil && holdsAfter(x.with(longerFlows(modestlyLonger)).flow(x.now)):
+		return "could hold, but not within the range of time"
 	}
 	return "never holds"
 }
