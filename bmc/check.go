@@ -52,7 +52,7 @@ func Check(ctx context.Context, model *drh.Model, options Options) (Result, erro
 	if err := options.check(model); err != nil {
 		return Result{}, err
 	}
-	s := newSweep(model, options)
+	s := newSweep(model, options, findOrder(model))
 	if options.AnyDepth {
 		return s.deepen(ctx), nil
 	}

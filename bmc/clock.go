@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/smt"
 )
 
@@ -67,7 +68,7 @@ func isSameNumber(a, b *smt.Term) bool {
 // fixedStarts returns the variables that a conjunct of init sets equal to a number.
 func fixedStarts(init *smt.Term) map[*smt.Term]*big.Rat {
 	starts := map[*smt.Term]*big.Rat{}
-	for _, f := range conjuncts(init) {
+	for _, f := range terms.Conjuncts(init) {
 		if f.Op() != smt.OpEq {
 			continue
 		}
@@ -78,18 +79,6 @@ func fixedStarts(init *smt.Term) map[*smt.Term]*big.Rat {
 		}
 	}
 	return starts
-}
-
-func conjuncts(f *smt.Term) []*smt.Term {
-	var all []*smt.Term
-	for pending := []*smt.Term{f}; len(pending) > 0; pending = pending[1:] {
-		if pending[0].Op() == smt.OpAnd {
-			pending = append(pending, pending[0].Args()...)
-		} else {
-			all = append(all, pending[0])
-		}
-	}
-	return all
 }
 
 // withClock returns the model with one more variable, which counts all time from 0.

@@ -32,6 +32,7 @@ type encoder struct {
 	codes   [][]*smt.Term // by component and mode: the value of the mode variable
 	flows   []*smt.Flow   // one per mode, or one for a whole network
 	sharing sharing       // of a network
+	order   order         // of its interchangeable instances
 	starts  [][]int       // by component: the modes of the first flow, unless they are the initial ones
 	steps   []*step
 }
@@ -146,7 +147,7 @@ func (e *encoder) motion(i int, keepRanges bool) *smt.Term {
 	}
 	if e.network {
 		parts := along(e.flows[0], slices.Concat(s.start, s.modes), slices.Concat(s.end, s.modes))
-		return smt.And(slices.Concat(parts, e.networkInvariants(s), e.timing(s))...)
+		return smt.And(slices.Concat(parts, e.networkInvariants(s), e.timing(s), e.orderedFlow(i))...)
 	}
 	var choices []*smt.Term
 	for _, m := range s.possible[0] {

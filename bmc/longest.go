@@ -97,7 +97,7 @@ func countDrivers(model *drh.Model) []int {
 // ceilings returns the variables that a conjunct of f keeps below a number.
 func ceilings(f *smt.Term) map[*smt.Term]float64 {
 	found := map[*smt.Term]float64{}
-	for _, atom := range conjuncts(f) {
+	for _, atom := range terms.Conjuncts(f) {
 		var x, bound *smt.Term
 		switch atom.Op() {
 		case smt.OpLe, smt.OpLt:

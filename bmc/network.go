@@ -110,7 +110,8 @@ func (e *encoder) networkJump(i int, across func(*smt.Term) *smt.Term, kept []*s
 			parts = append(parts, smt.Or(append(flags, kept[v])...))
 		}
 	}
-	return smt.And(append(parts, smt.Or(e.moves(i)...))...)
+	parts = append(parts, smt.Or(e.moves(i)...))
+	return smt.And(append(parts, e.orderedJump(i)...)...)
 }
 
 // moves returns, for each component, the flag that it takes part in the jump after flow i.

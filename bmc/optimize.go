@@ -22,7 +22,7 @@ func Minimize(ctx context.Context, model *drh.Model, objective *smt.Term, option
 		return Result{}, err
 	}
 	m := &minimization{
-		sweep:     newSweep(model, options),
+		sweep:     newSweep(model, options, order{}), // the objective may tell the instances apart
 		objective: objective,
 		best:      solver.Objective{Value: math.Inf(1), Bound: math.Inf(1)},
 	}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/dreach-go/dreach/bmc/internal/symmetry"
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/solver"
 )
@@ -15,7 +16,8 @@ import (
 // An argument is the note with which a proof opens, if it is more than one refutation for each depth.
 // Nothing in it is taken on trust.
 type argument struct {
-	Closure *Closure `json:"closure,omitempty"`
+	Swaps   []symmetry.Swap `json:"swaps,omitempty"`
+	Closure *Closure        `json:"closure,omitempty"`
 }
 
 // Prove is like Check, but takes the depths strictly in turn, and writes a refutation of
@@ -24,7 +26,7 @@ func Prove(ctx context.Context, model *drh.Model, options Options, out io.Writer
 	if err := options.check(model); err != nil {
 		return Result{}, err
 	}
-	s := newSweep(model, options)
+	s := newSweep(model, options, findOrder(model))
 	if !options.AnyDepth {
 		return s.prove(ctx, options.MaxDepth, out)
 	}
@@ -38,7 +40,7 @@ func Prove(ctx context.Context, model *drh.Model, options Options, out io.Writer
 		return found, nil
 	}
 	options.Progress = nil
-	s = newSweep(model, options)
+	s = newSweep(model, options, s.unrolling.order)
 	s.result.Closure = found.Closure
 	s.result.Stats = found.Stats
 	proved, err := s.prove(ctx, found.Closure.Depth-1, out)
@@ -61,7 +63,7 @@ func (e *encoder) deadEnd() (depth int, ok bool) {
 
 // prove writes the argument, the refutations of the depths up to last, and those of the closure.
 func (s *sweep) prove(ctx context.Context, last int, out io.Writer) (Result, error) {
-	if err := (argument{Closure: s.result.Closure}).write(out); err != nil {
+	if err := (argument{s.unrolling.order.swaps, s.result.Closure}).write(out); err != nil {
 		return Result{}, err
 	}
 	prove := func(ctx context.Context, holder *solver.Solver) solver.Result { return holder.Prove(ctx, out) }
@@ -106,6 +108,10 @@ func Verify(ctx context.Context, model *drh.Model, options Options, proof *solve
 		return solver.Result{Verdict: solver.Unsat}
 	}
 	u := unroll(model, options)
+	u.order, err = newOrder(model, a.Swaps)
+	if err != nil {
+		return err
+	}
 	for depth := options.MinDepth; depth <= last; depth++ {
 		if err := refuted(u.reach(ctx, depth, u.by(verify))); err != nil {
 			return fmt.Errorf("depth %d, %w", depth, err)

@@ -16,6 +16,7 @@ type step struct {
 	possible   [][]int              // by component: the modes that paths reach here
 	labels     map[string]*smt.Term // of the jump that follows
 	moves      []*smt.Term          // by component of a network: whether it takes part in that jump
+	ties       []*smt.Term          // see [encoder.ties]
 
 	atStart, atEnd func(*smt.Term) *smt.Term // rename the model's variables
 }

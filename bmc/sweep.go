@@ -21,14 +21,16 @@ type sweep struct {
 	reported  int   // how many of result.Depths went to Progress
 }
 
-func newSweep(model *drh.Model, options Options) *sweep {
-	return &sweep{
+func newSweep(model *drh.Model, options Options, order order) *sweep {
+	s := &sweep{
 		model:     model,
 		options:   options,
 		unrolling: unroll(model, options),
 		result:    Result{Forever: options.AnyDepth},
 		admitted:  options.MinDepth,
 	}
+	s.unrolling.order = order
+	return s
 }
 
 // admit opens the depths up to last.
@@ -44,7 +46,9 @@ func (s *sweep) isOver(ctx context.Context) bool { return s.result.Witness != ni
 // solver has learnt, unless that is deeper.
 func (s *sweep) at(depth int) *unrolling {
 	if s.unrolling.depth > depth {
+		order := s.unrolling.order
 		s.unrolling = unroll(s.model, s.options)
+		s.unrolling.order = order
 	}
 	return s.unrolling
 }
