@@ -13,6 +13,7 @@ import (
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/explore"
+	"github.com/dreach-go/dreach/internal/observe"
 	"github.com/dreach-go/dreach/internal/prose"
 )
 
@@ -28,6 +29,12 @@ type Page struct {
 
 	Result   bmc.Result
 	Warnings []string
+
+	// Show, unless it is nil, is what to draw and to write, in place of the default choice.
+	Show []drh.Quantity
+
+	// Steps, unless it is 0, gives each run of the table that many even steps of time.
+	Steps int
 
 	// Outline, unless it is nil, is drawn for a result that has no witness.
 	Outline *bmc.Outline
@@ -98,7 +105,8 @@ func (p *Page) WriteHTML(w io.Writer) (err error) {
 			return err
 		}
 	case p.Samples != nil:
-		v.Verdict, v.Sentences, v.Tables = "simulation", []string{prose.SamplesProveNothing}, []table{{"Runs", prose.Samples(p.Samples)}}
+		arrivals, _ := observe.Arrivals(p.Model, p.Samples, p.Options.MinDepth)
+		v.Verdict, v.Sentences, v.Tables = "simulation", prose.Simulation(arrivals), []table{{"Runs", prose.Samples(p.Samples, arrivals)}}
 	case p.Result.Witness != nil:
 		v.Tables = []table{{"Steps", prose.Steps(p.Result.Witness, prose.Number)}}
 	}

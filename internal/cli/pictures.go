@@ -19,6 +19,7 @@ type pictureOptions struct {
 	visualize       bool
 	page, plot, csv string // the files to write
 	echarts         string // the file to read
+	show            []string
 }
 
 func (*pictureOptions) flags() []urfave.Flag {
@@ -30,6 +31,7 @@ func (*pictureOptions) flags() []urfave.Flag {
 			Usage: "put this copy of ECharts, a `FILE`, into the page",
 		},
 		valued("plot", "write a figure to `FILE`: .svg, .png or .pdf"),
+		repeatable("show", "draw and write the variable or expression `EXPR`, in place of the default choice"),
 		valued("csv", "write the trajectory, or the cells of a map, as a table to `FILE`"),
 	}
 }
@@ -38,6 +40,7 @@ func (o *pictureOptions) read(c *urfave.Context) error {
 	o.page = c.String("o")
 	o.visualize = c.Bool("visualize") || o.page != ""
 	o.echarts = c.String("echarts")
+	o.show = c.StringSlice("show")
 	o.csv = c.String("csv")
 	o.plot = c.String("plot")
 	if o.plot != "" && !slices.Contains(viz.PlotFormats(), extension(o.plot)) {
@@ -70,6 +73,13 @@ func (o *pictureOptions) newPage(model *loadedModel, question bmc.Options, other
 		Model:   model.Model,
 		Options: question,
 		Defines: model.options.defines,
+	}
+	for _, text := range o.show {
+		quantity, err := model.Quantity(text)
+		if err != nil {
+			return nil, err
+		}
+		page.Show = append(page.Show, quantity)
 	}
 	var err error
 	if o.visualize && o.echarts != "" {

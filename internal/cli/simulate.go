@@ -7,6 +7,8 @@ import (
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/dreach-go/dreach/bmc"
+	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/internal/observe"
 	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/solver"
 )
@@ -23,23 +25,50 @@ func (cmd *simulateCommand) options() []optionGroup {
 }
 
 // samplingOptions say what to sample.
-type samplingOptions struct{ runs int }
+type samplingOptions struct {
+	runs      int
+	runsGiven bool
+	steps     int // of time in the table; 0 leaves them to the integrator
+}
 
 const (
 	defaultRuns = 8
 	mostRuns    = 10_000
+	mostSteps   = 10_000_000
 )
 
 func (*samplingOptions) flags() []urfave.Flag {
-	return []urfave.Flag{&urfave.UintFlag{Name: "runs", Value: defaultRuns, Usage: "draw `N` runs"}}
+	return []urfave.Flag{
+		&urfave.UintFlag{Name: "runs", Value: defaultRuns, Usage: "draw `N` runs", DefaultText: "8, or 1 if nothing is uncertain"},
+		&urfave.UintFlag{Name: "steps", Usage: "write each run to --csv at `N` + 1 evenly spaced times", DefaultText: "uneven"},
+	}
 }
 
 func (o *samplingOptions) read(c *urfave.Context) error {
 	if c.Uint("runs") > mostRuns {
 		return fmt.Errorf("--runs is beyond the limit of %d", mostRuns)
 	}
+	if c.IsSet("steps") && (c.Uint("steps") == 0 || c.Uint("steps") > mostSteps) {
+		return fmt.Errorf("--steps must be from 1 to the limit of %d", mostSteps)
+	}
 	o.runs = int(c.Uint("runs"))
+	o.runsGiven = c.IsSet("runs")
+	o.steps = int(c.Uint("steps"))
 	return nil
+}
+
+// draw returns the samples, and how many there should be.
+func (o *samplingOptions) draw(ctx context.Context, model *drh.Model, question bmc.Options) ([]bmc.Sample, int, error) {
+	count := o.runs
+	certainStart := !o.runsGiven && observe.HasOneStart(model)
+	if certainStart && observe.HasNoJumps(model) {
+		count = 1
+	}
+	samples, err := bmc.Simulate(ctx, model, question, count)
+	if certainStart && count > 0 && len(samples) == count && observe.AreAlike(samples) {
+		return samples[:1], 1, err
+	}
+	return samples, count, err
 }
 
 func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string) error {
@@ -55,21 +84,26 @@ func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string
 	}
 	con.enter("while simulating")
 	status := con.showProgress("simulating")
-	samples, err := bmc.Simulate(ctx, model.Model, question, cmd.sampling.runs)
+	samples, wanted, err := cmd.sampling.draw(ctx, model.Model, question)
 	status.stop()
 	if err != nil {
 		return err
 	}
-	if len(samples) < cmd.sampling.runs {
-		con.warn(fmt.Sprintf("warning: %v, with %d of %d runs done", context.Cause(ctx), len(samples), cmd.sampling.runs))
+	if len(samples) < wanted {
+		con.warn(fmt.Sprintf("warning: %v, with %d of %d runs done", context.Cause(ctx), len(samples), wanted))
 		con.conclude(solver.Unknown)
 	}
+	arrivals, err := observe.Arrivals(model.Model, samples, question.MinDepth)
+	if err != nil {
+		return err
+	}
+	page.Steps = cmd.sampling.steps
 	page.Samples = append([]bmc.Sample{}, samples...)
 	con.answer(func() {
 		if con.json {
-			err = report.Line(con.out, report.NewSimulation(samples, con.takeWarnings()))
+			err = report.Line(con.out, report.NewSimulation(samples, arrivals, con.takeWarnings()))
 		} else if !con.quiet {
-			report.Samples(con.out, samples)
+			report.Samples(con.out, samples, arrivals)
 		}
 	})
 	if err != nil {

@@ -134,25 +134,6 @@ func Mode(trace *bmc.Trace, i int) string {
 	return strings.Join(names, " ")
 }
 
-// SamplesProveNothing goes with every simulation.
-const SamplesProveNothing = "These runs are samples. They prove nothing about the others."
-
-// Samples returns the table of some simulated runs, with its heading.
-func Samples(samples []bmc.Sample) [][]string {
-	rows := [][]string{{"run", "jumps", "time", "last mode", "it ends because"}}
-	for i, s := range samples {
-		var total float64
-		var mode string
-		for k, step := range s.Steps {
-			total += step.Duration
-			mode = Mode(&s.Trace, k)
-		}
-		jumps := max(len(s.Steps)-1, 0)
-		rows = append(rows, []string{strconv.Itoa(i), strconv.Itoa(jumps), Number(total), mode, s.Ending})
-	}
-	return rows
-}
-
 // besideScale writes x as 0 if it is only rounding beside its variable's other values, unless
 // number keeps every digit.
 func besideScale(x, scale float64, number func(float64) string) string {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/dreach-go/dreach/bmc"
+	"github.com/dreach-go/dreach/internal/observe"
 	"github.com/dreach-go/dreach/solver"
 )
 
@@ -112,13 +113,24 @@ type Simulation struct {
 type sampleJSON struct {
 	Witness
 	Ending string `json:"ending"`
+
+	// These are left out for a model that has no goal.
+	ReachesGoal *bool    `json:"reaches_goal,omitempty"`
+	GoalTime    *float64 `json:"goal_time,omitempty"`
 }
 
 // NewSimulation returns the JSON for the samples.
-func NewSimulation(samples []bmc.Sample, warnings []string) Simulation {
+func NewSimulation(samples []bmc.Sample, arrivals []observe.Arrival, warnings []string) Simulation {
 	out := Simulation{Runs: []sampleJSON{}, Warnings: warnings, Version: AnswerVersion}
-	for _, sample := range samples {
-		out.Runs = append(out.Runs, sampleJSON{*NewWitness(&sample.Trace), sample.Ending})
+	for i, sample := range samples {
+		run := sampleJSON{Witness: *NewWitness(&sample.Trace), Ending: sample.Ending}
+		if arrivals != nil {
+			run.ReachesGoal = &arrivals[i].Reached
+		}
+		if arrivals != nil && arrivals[i].Reached {
+			run.GoalTime = &arrivals[i].Time
+		}
+		out.Runs = append(out.Runs, run)
 	}
 	return out
 }

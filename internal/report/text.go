@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/dreach-go/dreach/bmc"
+	"github.com/dreach-go/dreach/internal/observe"
 	"github.com/dreach-go/dreach/internal/prose"
 	"github.com/dreach-go/dreach/solver"
 )
@@ -61,9 +62,9 @@ func (r Text) number(x float64) string {
 }
 
 // Samples prints how some simulated runs end.
-func Samples(w io.Writer, samples []bmc.Sample) {
-	Table(w, prose.Samples(samples))
-	fmt.Fprintln(w, prose.SamplesProveNothing)
+func Samples(w io.Writer, samples []bmc.Sample, arrivals []observe.Arrival) {
+	Table(w, prose.Samples(samples, arrivals))
+	fmt.Fprintln(w, strings.Join(prose.Simulation(arrivals), " "))
 }
 
 // Table prints rows with their columns aligned.
