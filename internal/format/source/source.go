@@ -139,18 +139,18 @@ func (f *File) Error(offset int, message string) *Error {
 	offset = min(offset, len(f.Text))
 	_, start := f.line(offset)
 	after, _, _ := strings.Cut(f.Text[offset:min(len(f.Text), offset+context)], "\n")
-	before := printable(f.Text[max(start, offset-context):offset])
+	before := Printable(f.Text[max(start, offset-context):offset])
 	indent := strings.Map(func(r rune) rune {
 		if r == '\t' {
 			return r
 		}
 		return ' '
 	}, before)
-	return &Error{f.Place(offset), message, "  " + before + printable(after) + "\n  " + indent + "^"}
+	return &Error{f.Place(offset), message, "  " + before + Printable(after) + "\n  " + indent + "^"}
 }
 
-// printable keeps a file's bytes from steering the terminal.
-func printable(text string) string {
+// Printable keeps a file's bytes from steering the terminal.
+func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if r < ' ' && r != '\t' || r >= 0x7F && r < 0xA0 {
 			return '?'
