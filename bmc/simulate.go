@@ -20,8 +20,8 @@ const (
 	// simulateEffort is the work for finding one step of a sample.
 	simulateEffort = 0.2
 
-	// restartSlack is how far, relatively, a flow may start from where the last one ended. It covers
-	// the rounding of a state that lies on a guard.
+	// restartSlack is how far, relatively, a flow may start from where the last one ended, if it cannot start
+	// right there. It covers the rounding of a state that lies on a guard.
 	restartSlack = 1e-10
 
 	// The end of the last flow is found to within endTolerance of its time, which is finer than a
@@ -78,9 +78,9 @@ type sampler struct {
 	next    *Step // the modes and the start of the next flow, after the first
 }
 
-// runs returns the runs that begin with the next flow's start, give or take rounding, or at first in
-// the initial set.
-func (s *sampler) runs(seed uint64) *unrolling {
+// runs returns the runs that begin with the next flow's start, give or take a share of each variable's
+// recent size, or at first in the initial set.
+func (s *sampler) runs(seed uint64, share float64) *unrolling {
 	options := s.options
 	options.Solver.Seed = seed
 	var u *unrolling
@@ -94,7 +94,11 @@ func (s *sampler) runs(seed uint64) *unrolling {
 		u = unrollFrom(s.Model, options, modes)
 		u.assert(u.inModes(0, s.next.Modes))
 		for v, x := range s.next.Start {
-			slack := restartSlack * (1 + math.Abs(x))
+			slack := share * math.Abs(x)
+			if len(s.Steps) > 0 {
+				last := s.Steps[len(s.Steps)-1]
+				slack = share * max(math.Abs(x), math.Abs(last.Start[v]), math.Abs(last.End[v]))
+			}
 			u.assert(within(u.step(0).start[v], drh.Range{Lo: smt.Float(x - slack), Hi: smt.Float(x + slack)}))
 		}
 	}
@@ -114,25 +118,28 @@ func (s *sampler) find(u *unrolling, formulas ...*smt.Term) *solver.Model {
 
 // step draws the start, or adds a flow. It sets the ending if the run goes no further.
 func (s *sampler) step(seed uint64) {
-	u := s.runs(seed)
-	flow := smt.And(u.motion(0, true), u.inRanges(u.step(0).end))
+	u := s.runs(seed, 0)
 	switch {
 	case s.next == nil:
 		// The start is drawn first, so that runs which never jump are seen too.
-		values := s.find(u, flow)
+		values := s.find(u, sampledFlow(u))
 		if values == nil {
 			s.Ending = "no initial state was found that keeps its invariant"
 			return
 		}
 		s.next = &u.trace(values, 0).Steps[0]
 	case len(s.Steps) >= s.options.MaxDepth:
-		s.end(u, "it has made the most jumps asked for")
+		s.end(seed, "it has made the most jumps asked for")
 	case s.isStalled():
-		s.end(u, "its jumps pile up while time stands still")
+		s.end(seed, "its jumps pile up while time stands still")
 	default:
-		values := s.find(u, flow, u.jump(0), u.mayEnter(1))
+		values := s.find(u, sampledFlow(u), u.jump(0), u.mayEnter(1))
 		if values == nil {
-			s.end(u, "no jump is enabled")
+			u = s.runs(seed, restartSlack)
+			values = s.find(u, sampledFlow(u), u.jump(0), u.mayEnter(1))
+		}
+		if values == nil {
+			s.end(seed, "no jump is enabled")
 			return
 		}
 		steps := u.trace(values, 1).Steps
@@ -140,6 +147,10 @@ func (s *sampler) step(seed uint64) {
 		s.elapsed += steps[0].Duration
 		s.next = &steps[1]
 	}
+}
+
+func sampledFlow(u *unrolling) *smt.Term {
+	return smt.And(u.motion(0, true), u.inRanges(u.step(0).end))
 }
 
 func (s *sampler) isStalled() bool {
@@ -154,7 +165,11 @@ func (s *sampler) isStalled() bool {
 }
 
 // end adds the longest flow, and says why the run goes no further.
-func (s *sampler) end(u *unrolling, whyNoJump string) {
+func (s *sampler) end(seed uint64, whyNoJump string) {
+	u := s.runs(seed, 0)
+	if s.lasting(u, smt.Ratio(0, 1), true) == nil {
+		u = s.runs(seed, restartSlack)
+	}
 	u.solver.SetPrecision(endPrecision)
 	_, longest := ends(s.Model.Time)
 	duration := s.Model.Time.Hi

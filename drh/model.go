@@ -46,12 +46,14 @@ type Model struct {
 // Expression reads a number-valued expression over the model's variables, quantities, macros
 // and constants, such as an objective.
 func (m *Model) Expression(text string) (*smt.Term, error) {
-	quantity, err := m.reader.quantity(text, false)
+	quantity, err := m.reader.quantity("expression", text, false)
 	return quantity.Value, err
 }
 
 // Quantity is like Expression, for something to show: it may use inputs, and a lone name brings its caption.
-func (m *Model) Quantity(text string) (Quantity, error) { return m.reader.quantity(text, true) }
+func (m *Model) Quantity(text string) (Quantity, error) {
+	return m.reader.quantity("--show", text, true)
+}
 
 // A Range is the closed interval between two terms that hold no variable. A nil bound leaves that side open.
 type Range struct{ Lo, Hi *smt.Term }

@@ -283,12 +283,12 @@ func (r *reader) checkComplete(tree *file, members []*member) {
 }
 
 // quantity reads an expression after the model is done.
-func (r *reader) quantity(text string, mayUseInputs bool) (q Quantity, err error) {
+func (r *reader) quantity(origin, text string, mayUseInputs bool) (q Quantity, err error) {
 	s := r.scope
 	clear(r.doubtful)
 	s.context, s.depth, s.inlined = context{}, 0, 0
 	err = r.collect(func() {
-		tokens, end := r.piece("expression", text)
+		tokens, end := r.piece(origin, text)
 		e := r.whole(tokens, end)
 		u := s.track(func() { q.Value = s.number(e) })
 		if !mayUseInputs {
