@@ -5,14 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/dreach-go/dreach/internal/explore"
 	"github.com/dreach-go/dreach/internal/format/source"
+	"github.com/dreach-go/dreach/internal/prose"
 	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/solver"
 	"github.com/dreach-go/dreach/viz"
@@ -84,30 +87,64 @@ func (cmd *exploreCommand) header(model *loadedModel) sweepHeader {
 }
 
 func (cmd *exploreCommand) run(ctx context.Context, con *console, args []string) error {
+	prepareUnknownMap(con, cmd.search.precision())
 	model, err := cmd.load(ctx, con, args)
 	if err != nil {
 		return err
 	}
-	header := cmd.header(model)
-	sweep, err := header.sweep(model.Model)
-	if err != nil {
-		return err
+	if cmd.sweep.shards == 1 {
+		cmd.pictures.drawByDefault(con)
 	}
-	cmd.pictures.drawByDefault(con)
 	page, err := cmd.pictures.newPage(model, cmd.question(), cmd.sweep.save)
 	if err != nil {
 		return err
 	}
-	save := func(explore.Cell) error { return nil }
-	if cmd.sweep.save != "" {
-		journal, err := openJournal(cmd.sweep.save, header, sweep)
-		if err != nil {
-			return err
-		}
-		defer journal.Close()
-		save = journal.add
+	earlier, err := readEarlierWork(cmd.sweep.save)
+	if err != nil {
+		return err
 	}
+	header := cmd.header(model)
+	header.Widened = earlier == nil || earlier.Sweep > 1 // the cells of version 1 are for the ranges as declared
+	sweep, widenings, err := header.sweep(model.Model)
+	if err != nil {
+		return err
+	}
+	header.Widened = widenings != nil
+	cells, err := cmd.fill(ctx, con, sweep, header, earlier)
+	switch {
+	case err != nil:
+		return err
+	case cmd.sweep.shards > 1:
+		con.note(fmt.Sprintf("share %d of %d is saved in %s", cmd.sweep.shard, cmd.sweep.shards, cmd.sweep.save))
+		return nil
+	}
+	presentMap(ctx, con, page, model.path(), sweep, cells, widenings)
+	return cmd.pictures.draw(con, page)
+}
+
+// fill decides the cells of this share, and keeps each answer if that is asked for.
+func (cmd *exploreCommand) fill(
+	ctx context.Context, con *console, sweep *explore.Sweep, header sweepHeader, earlier *savedSweep,
+) (cells []explore.Cell, err error) {
+	save := func(explore.Cell) error { return nil }
+	advice := "with --save FILE, a sweep can be resumed"
+	if cmd.sweep.save != "" {
+		file, failure := openJournal(cmd.sweep.save, header, earlier)
+		if failure != nil {
+			return nil, failure
+		}
+		defer func() { err = errors.Join(err, file.Close()) }()
+		save = file.add
+		advice = "run the same command again to go on"
+	}
+	if earlier != nil {
+		if err := earlier.teach(sweep); err != nil {
+			return nil, err
+		}
+	}
+	con.enter("before the map was finished; " + advice)
 	status := con.showProgress("exploring")
+	defer status.stop()
 	decided := 0
 	sweep.Shard = cmd.sweep.shard - 1
 	sweep.Shards = cmd.sweep.shards
@@ -116,34 +153,39 @@ func (cmd *exploreCommand) run(ctx context.Context, con *console, args []string)
 		status.update(fmt.Sprintf("%d cells decided", decided), func() {})
 		return save(c)
 	}
-	cells, err := sweep.Run(ctx, cmp.Or(cmd.search.solver.Jobs, runtime.GOMAXPROCS(0)))
-	status.stop()
-	switch {
-	case ctx.Err() != nil:
-		advice := "with --save FILE, a sweep can be resumed"
-		if cmd.sweep.save != "" {
-			advice = "run the same command again to go on"
-		}
-		con.warn(fmt.Sprintf("the map is not finished: %v; %s", context.Cause(ctx), advice))
-		con.conclude(solver.Unknown)
-		return nil
-	case err != nil:
-		return err
-	case cmd.sweep.shards > 1:
-		con.warn(fmt.Sprintf("share %d of %d is saved in %s", cmd.sweep.shard, cmd.sweep.shards, cmd.sweep.save))
-		return nil
-	}
-	page.Map = &explore.Map{Axes: sweep.Axes, Cells: cells}
-	return presentMap(con, &cmd.pictures, page)
+	return sweep.Run(ctx, cmp.Or(cmd.search.solver.Jobs, runtime.GOMAXPROCS(0)))
 }
 
-func presentMap(con *console, pictures *pictureOptions, page *viz.Page) error {
-	if con.json {
-		if err := report.Line(con.out, report.NewMap(page.Map, con.takeWarnings())); err != nil {
-			return err
+// prepareUnknownMap gives a program that reads JSON an answer even if the map is given up.
+func prepareUnknownMap(con *console, precision float64) {
+	con.ifGivenUp(func(out io.Writer, reason error) {
+		if con.json {
+			_ = report.Line(out, report.NewAnswer(solver.Unknown, reason, nil, precision, con.began)) // out is watched
 		}
-	} else {
-		fmt.Fprintln(con.out, strings.Join(page.Map.Sentences(), "\n"))
+	})
+}
+
+// presentMap prints a finished map, and puts it on the page.
+func presentMap(
+	ctx context.Context, con *console, page *viz.Page,
+	path string, sweep *explore.Sweep, cells []explore.Cell, widenings []string,
+) {
+	m := &explore.Map{Axes: sweep.Axes, Cells: cells}
+	show := func(out io.Writer, warnings []string) {
+		switch {
+		case con.json:
+			_ = report.Line(out, report.NewMap(m, warnings)) // out is watched
+		case con.quiet:
+			fmt.Fprintln(out, strings.Join(m.Findings(), "\n"))
+		default:
+			fmt.Fprintln(out, strings.Join(m.Sentences(), "\n"))
+			fmt.Fprintf(out, "The map is about each run with %s.\n", prose.Runs(sweep.Options))
+		}
 	}
-	return pictures.draw(con, page)
+	con.ifGivenUp(func(out io.Writer, _ error) { show(out, widenings) })
+	con.enter("while looking for warnings")
+	page.Model = sweep.Model
+	page.Map = m
+	page.Warnings = slices.Concat(widenings, sweep.Warnings(ctx, cells))
+	con.answerWith(path, page.Warnings, func(warnings []string) { show(con.out, warnings) })
 }

@@ -8,7 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"reflect"
 
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/explore"
@@ -16,7 +15,8 @@ import (
 	"github.com/dreach-go/dreach/solver"
 )
 
-const sweepVersion = 1
+// sweepVersion is the format that is written. Version 2 adds to version 1, which is still read.
+const sweepVersion = 2
 
 // A sweepHeader is the first line of a saved sweep; each other line is a cell. It holds
 // the model, so that merge needs nothing else.
@@ -28,80 +28,138 @@ type sweepHeader struct {
 	Resolution string  `json:"resolution,omitempty"`
 	Precision  float64 `json:"precision"`
 	Seed       uint64  `json:"seed,omitempty"`
+	Widened    bool    `json:"widened,omitempty"` // some declared range was, to hold an axis
 	Shard      int     `json:"shard"`
 	Shards     int     `json:"shards"`
 	Model      string  `json:"model"`
 }
 
 func (h sweepHeader) sameMap(other sweepHeader) bool {
-	other.Name, other.Shard, other.Shards = h.Name, h.Shard, h.Shards
-	if len(h.Defines)+len(other.Defines) == 0 {
-		other.Defines = h.Defines
-	}
-	return reflect.DeepEqual(h, other)
+	other.Sweep = h.Sweep
+	other.Name = h.Name
+	other.Shard = h.Shard
+	other.Shards = h.Shards
+	ours, _ := json.Marshal(h) // both have been JSON, or could be
+	theirs, _ := json.Marshal(other)
+	return bytes.Equal(ours, theirs)
 }
 
-func (h sweepHeader) sweep(model *drh.Model) (*explore.Sweep, error) {
+// sweep also returns a warning for each range that it has widened.
+func (h sweepHeader) sweep(model *drh.Model) (sweep *explore.Sweep, widenings []string, err error) {
 	axes, opened, err := explore.Axes(model, h.Over, h.Resolution)
+	if err != nil {
+		return nil, nil, err
+	}
+	if h.Widened {
+		opened, widenings = explore.Widen(opened, axes)
+	}
 	options := h.question()
 	options.Solver = solver.Options{Precision: h.Precision, Seed: h.Seed}
-	return &explore.Sweep{Model: opened, Options: options, Axes: axes}, err
+	return &explore.Sweep{Model: opened, Options: options, Axes: axes}, widenings, nil
 }
 
-// readJournal also returns the length of the whole lines. A kill may have torn the last.
-func readJournal(path string) (header sweepHeader, cells []report.Cell, whole int, err error) {
+// A savedSweep is the file of a journal, as it was read.
+type savedSweep struct {
+	sweepHeader
+	path  string
+	cells []report.Cell
+
+	text   []byte // as dreach wrote it, without a last line that a kill has torn
+	intact bool   // the file holds just that text
+}
+
+// errEmptySweep is for a file that a script has only set aside, as mktemp does.
+var errEmptySweep = errors.New("it is empty")
+
+func readSweep(path string) (*savedSweep, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return header, nil, 0, err
+		return nil, err
 	}
-	whole = bytes.LastIndexByte(data, '\n') + 1
-	decoder := json.NewDecoder(bytes.NewReader(data[:whole]))
-	if decoder.Decode(&header) != nil || header.Sweep == 0 || header.Shard < 1 || header.Shard > header.Shards || header.Shards > mostShards {
-		return header, nil, 0, fmt.Errorf("%s is not a sweep saved by dreach explore", path)
-	} else if header.Sweep != sweepVersion {
-		return header, nil, 0, fmt.Errorf("%s has the format version %d, and needs a newer dreach", path, header.Sweep)
+	if len(data) == 0 {
+		return nil, fmt.Errorf("%s is not a sweep saved by dreach explore: %w", path, errEmptySweep)
 	}
-	for decoder.More() {
-		cells = append(cells, report.Cell{})
-		if err := decoder.Decode(&cells[len(cells)-1]); err != nil {
-			return header, nil, 0, fmt.Errorf("%s:%d: %w", path, 1+len(cells), err)
+	text, err := io.ReadAll(asWritten(bytes.NewReader(data)))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	s := &savedSweep{path: path}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	err = decoder.Decode(&s.sweepHeader)
+	switch {
+	case s.Sweep > sweepVersion:
+		return nil, fmt.Errorf("%s has the format version %d, and needs a newer dreach", path, s.Sweep)
+	case err != nil || s.Sweep < 1 || s.Shard < 1 || s.Shard > s.Shards || s.Shards > mostShards:
+		return nil, fmt.Errorf("%s is not a sweep saved by dreach explore", path)
+	}
+	for {
+		whole := decoder.InputOffset()
+		var cell report.Cell
+		err := decoder.Decode(&cell)
+		if err == nil {
+			s.cells = append(s.cells, cell)
+			continue
 		}
+		if bytes.Contains(bytes.TrimSpace(text[whole:]), []byte("\n")) {
+			return nil, fmt.Errorf("%s:%d: %w", path, 2+len(s.cells), err)
+		}
+		s.text = append(text[:whole], '\n')
+		s.intact = bytes.Equal(s.text, data)
+		return s, nil
 	}
-	return header, cells, whole, nil
 }
 
-func learn(sweep *explore.Sweep, cells []report.Cell) (err error) {
-	for _, in := range cells {
-		c := explore.Cell{Box: in.Steps, Miss: in.Miss}
-		if in.Verdict == solver.Unsat.String() {
+// oldRounding is the miss above which a witness needed δ when sweeps did not record that.
+const oldRounding = 1e-8
+
+// teach hands the saved cells to a sweep.
+func (s *savedSweep) teach(sweep *explore.Sweep) error {
+	for _, in := range s.cells {
+		c := explore.Cell{Box: in.Steps, Miss: in.Miss, NeedsDelta: in.NeedsDelta || s.Sweep == 1 && in.Miss > oldRounding}
+		switch {
+		case in.Verdict == solver.Unsat.String():
 			c.Verdict = solver.Unsat
-		} else if in.Witness != nil {
-			if c.Witness, err = in.Witness.Trace(sweep.Model); err != nil {
-				return err
+		case in.Witness != nil:
+			witness, err := in.Witness.Trace(sweep.Model)
+			if err != nil {
+				return fmt.Errorf("%s: %w", s.path, err)
 			}
 			c.Verdict = solver.DeltaSat
+			c.Witness = witness
 		}
 		sweep.Learn(c)
 	}
 	return nil
 }
 
+// readEarlierWork returns nil if there is no file to resume from.
+func readEarlierWork(path string) (*savedSweep, error) {
+	if path == "" {
+		return nil, nil
+	}
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("--save needs a file that can be read again, and %s is not one", path)
+	}
+	saved, err := readSweep(path)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, errEmptySweep) {
+		return nil, nil
+	}
+	return saved, err
+}
+
 // A journal is a saved sweep that is open for more cells.
 type journal struct{ *os.File }
 
-// openJournal starts the file, or hands its cells to the sweep.
-func openJournal(path string, header sweepHeader, sweep *explore.Sweep) (journal, error) {
-	saved, cells, whole, err := readJournal(path)
+// openJournal starts the file, or goes on from the earlier work in it.
+func openJournal(path string, header sweepHeader, earlier *savedSweep) (journal, error) {
+	var err error
 	switch {
-	case errors.Is(err, fs.ErrNotExist):
+	case earlier == nil:
 		err = writeFile(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(header) })
-	case err != nil:
-	case !saved.sameMap(header) || saved.Shard != header.Shard || saved.Shards != header.Shards:
+	case !earlier.sameMap(header) || earlier.Shard != header.Shard || earlier.Shards != header.Shards:
 		err = fmt.Errorf("%s holds a sweep of another model, or with other settings", path)
-	default:
-		if err = learn(sweep, cells); err == nil {
-			err = os.Truncate(path, int64(whole))
-		}
+	case !earlier.intact:
+		err = writeText(path, string(earlier.text))
 	}
 	if err != nil {
 		return journal{}, err
@@ -110,4 +168,9 @@ func openJournal(path string, header sweepHeader, sweep *explore.Sweep) (journal
 	return journal{file}, err
 }
 
-func (j journal) add(c explore.Cell) error { return report.Line(j, report.NewCell(c)) }
+func (j journal) add(c explore.Cell) error {
+	if err := report.Line(j, report.NewCell(c)); err != nil {
+		return cannotWrite(j.Name(), err)
+	}
+	return nil
+}

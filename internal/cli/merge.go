@@ -18,58 +18,77 @@ func (cmd *mergeCommand) run(ctx context.Context, con *console, paths []string) 
 	if len(paths) == 0 {
 		return errors.New("merge needs the files that explore --save wrote")
 	}
-	var first sweepHeader
-	var model *loadedModel
-	var sweep *explore.Sweep
-	files := map[int]string{}
-	for _, path := range paths {
-		header, cells, _, err := readJournal(path)
-		if err != nil {
-			return err
-		}
-		if sweep == nil {
-			first = header
-			options := header.modelOptions()
-			options.over = header.Over
-			model, err = options.parse(ctx, inputFile{path: header.Name, data: []byte(header.Model)})
-			if err == nil {
-				sweep, err = header.sweep(model.Model)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		if !first.sameMap(header) || first.Shards != header.Shards {
-			return fmt.Errorf("%s and %s come from different models or settings", paths[0], path)
-		}
-		if err := learn(sweep, cells); err != nil {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-		files[header.Shard] = path
+	con.enter("while reading the shares")
+	shares, err := readShares(paths)
+	if err != nil {
+		return err
 	}
-	var missing []string
-	for shard := 1; shard <= first.Shards; shard++ {
-		if files[shard] == "" {
-			missing = append(missing, fmt.Sprint(shard, "/", first.Shards))
-		}
+	first := shares[0]
+	prepareUnknownMap(con, first.Precision)
+	options := first.modelOptions()
+	options.over = first.Over
+	model, err := options.parse(ctx, inputFile{path: first.Name, data: []byte(first.Model)})
+	if err != nil {
+		return err
 	}
-	if missing != nil {
-		return fmt.Errorf("these shares are missing: %s", strings.Join(missing, ", "))
-	}
-	sweep.Recalled = true
-	cells, err := sweep.Run(ctx, 1)
-	if unfinished, ok := errors.AsType[explore.Unfinished](err); ok {
-		return fmt.Errorf("%s is not finished; run its explore command again", files[unfinished.Tile%first.Shards+1])
-	}
+	sweep, widenings, err := first.sweep(model.Model)
 	if err != nil {
 		return err
 	}
 	cmd.pictures.drawByDefault(con)
-	model.Model = sweep.Model
+	model.inputs = append(model.inputs, named(paths...)...)
 	page, err := cmd.pictures.newPage(model, sweep.Options)
 	if err != nil {
 		return err
 	}
-	page.Map = &explore.Map{Axes: sweep.Axes, Cells: cells}
-	return presentMap(con, &cmd.pictures, page)
+	cells, err := recall(ctx, sweep, shares)
+	if err != nil {
+		return err
+	}
+	presentMap(ctx, con, page, first.Name, sweep, cells, widenings)
+	return cmd.pictures.draw(con, page)
+}
+
+// readShares returns an error unless the files hold all the shares of one map.
+func readShares(paths []string) (shares []*savedSweep, err error) {
+	present := map[int]bool{}
+	for _, path := range paths {
+		share, err := readSweep(path)
+		if err != nil {
+			return nil, err
+		}
+		shares = append(shares, share)
+		if !shares[0].sameMap(share.sweepHeader) || shares[0].Shards != share.Shards {
+			return nil, fmt.Errorf("%s and %s come from different models or settings", paths[0], path)
+		}
+		present[share.Shard] = true
+	}
+	var missing []string
+	for shard := 1; shard <= shares[0].Shards; shard++ {
+		if !present[shard] {
+			missing = append(missing, fmt.Sprint(shard, "/", shares[0].Shards))
+		}
+	}
+	if missing != nil {
+		return nil, fmt.Errorf("these shares are missing: %s", strings.Join(missing, ", "))
+	}
+	return shares, nil
+}
+
+// recall makes the map from the saved answers alone.
+func recall(ctx context.Context, sweep *explore.Sweep, shares []*savedSweep) ([]explore.Cell, error) {
+	paths := map[int]string{}
+	for _, share := range shares {
+		if err := share.teach(sweep); err != nil {
+			return nil, err
+		}
+		paths[share.Shard] = share.path
+	}
+	sweep.Recalled = true
+	cells, err := sweep.Run(ctx, 1)
+	if unfinished, ok := errors.AsType[explore.Unfinished](err); ok {
+		shard := unfinished.Tile%shares[0].Shards + 1
+		return nil, fmt.Errorf("%s is not finished; run its explore command again", paths[shard])
+	}
+	return cells, err
 }

@@ -23,11 +23,13 @@ type Cell struct {
 	Steps   explore.Box           `json:"grid"`
 	Miss    float64               `json:"miss,omitempty"`
 	Witness *Witness              `json:"witness,omitempty"`
+
+	NeedsDelta bool `json:"needs_delta,omitempty"`
 }
 
 // NewCell returns the JSON for a cell, without its ranges.
 func NewCell(c explore.Cell) Cell {
-	out := Cell{Verdict: c.Verdict.String(), Steps: c.Box, Miss: c.Miss}
+	out := Cell{Verdict: c.Verdict.String(), Steps: c.Box, Miss: c.Miss, NeedsDelta: c.NeedsDelta}
 	if c.Witness != nil {
 		out.Witness = NewWitness(c.Witness)
 	}

@@ -1,14 +1,19 @@
 // Package explore maps which initial values of some variables reach a model's goal.
 //
-// A map is a function of the answers to questions about cells of a fixed grid, and each
-// answer is deterministic. So a sweep that is shared out, or killed and resumed, gives the
-// same map as one run.
+// It promises that a cell which it calls unreachable is proved so as a whole, and that what it
+// prints of such a cell is rounded inward. A witness speaks only for its point. It assumes that
+// bmc, with one thread and a counted effort, gives the same answer each time.
+//
+// The space is a fixed grid, cut into tiles. A tile is halved along every axis until it is
+// refuted, has witnesses at all its corners, or is one step wide: a paving, as in Jaulin and
+// Walter's set inversion (Automatica, 1993), with samples in place of an inner test. A map is
+// thus a function of the answers about cells, so a sweep that is shared out, or killed and
+// resumed, gives the same map as one run.
 package explore
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 
@@ -18,18 +23,16 @@ import (
 	"github.com/dreach-go/dreach/solver"
 )
 
-// A Box is, for each axis, the steps from which and to which a cell reaches.
-type Box [][2]int
-
-func (b Box) key() string { return fmt.Sprint([][2]int(b)) }
-
 // A Cell is a box with its verdict. Unsat holds for all of it; a witness speaks only for
 // the point at which it starts.
 type Cell struct {
 	Box     Box
 	Verdict solver.Verdict
 	Witness *bmc.Trace
-	Miss    float64
+
+	// These describe the witness, as in [bmc.Result].
+	Miss       float64
+	NeedsDelta bool
 }
 
 // A Sweep makes a map, or a share of one.
@@ -69,34 +72,28 @@ const cellEffort = 0.25
 
 // Run returns the cells that tile the share, in a fixed order.
 func (s *Sweep) Run(ctx context.Context, jobs int) ([]Cell, error) {
-	whole := make(Box, len(s.Axes))
-	for i, a := range s.Axes {
-		whole[i][1] = a.Steps
-	}
-	tiles := []Box{whole}
-	for len(tiles) < 16<<(2*min(len(whole)-1, 1)) && len(tiles[0].halves()) > 1 {
-		var finer []Box
-		for _, tile := range tiles {
-			finer = append(finer, tile.halves()...)
-		}
-		tiles = finer
-	}
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	cells, queue := make([][]Cell, len(tiles)), make(chan int, len(tiles))
+	tiles := wholeBox(s.Axes).tiles()
+	queue := make(chan int, len(tiles))
 	for i := s.Shard; i < len(tiles); i += max(s.Shards, 1) {
 		queue <- i
 	}
 	close(queue)
+
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	cells := make([][]Cell, len(tiles))
 	var workers sync.WaitGroup
 	for range max(jobs, 1) {
 		workers.Go(func() {
 			for i := range queue {
 				var err error
-				if cells[i], err = s.cover(ctx, tiles[i]); errors.Is(err, Unfinished{}) {
-					stop(Unfinished{i})
-				} else if err != nil {
+				cells[i], err = s.cover(ctx, tiles[i])
+				if errors.Is(err, Unfinished{}) {
+					err = Unfinished{i}
+				}
+				if err != nil {
 					stop(err)
+					return
 				}
 			}
 		})
@@ -105,52 +102,30 @@ func (s *Sweep) Run(ctx context.Context, jobs int) ([]Cell, error) {
 	return slices.Concat(cells...), context.Cause(ctx)
 }
 
-// halves cuts each side that is longer than one step.
-func (b Box) halves() []Box {
-	parts := []Box{slices.Clone(b)}
-	for i, side := range b {
-		if mid := (side[0] + side[1]) / 2; mid > side[0] {
-			for _, low := range parts {
-				high := slices.Clone(low)
-				low[i][1], high[i][0] = mid, mid
-				parts = append(parts, high)
-			}
-		}
-	}
-	return parts
-}
-
 // cover spends its work on the border. A box that has witnesses in the smallest cells at
 // all its corners is not split, and nor is one that is proved unreachable.
 func (s *Sweep) cover(ctx context.Context, b Box) (cells []Cell, err error) {
-	parts := b.halves()
-	var corner, first Cell
-	witnesses := 0
-	for k, part := range parts {
-		for i := range part {
-			if part[i][0] == b[i][0] {
-				part[i][1] = b[i][0] + 1
-			} else {
-				part[i][0] = b[i][1] - 1
-			}
-		}
-		if corner, err = s.decide(ctx, part); err != nil {
-			return nil, err
-		} else if k == 0 {
-			first = corner
-		}
-		if corner.Witness == nil {
-			break
-		}
-		witnesses++
+	corners := b.corners()
+	first, err := s.decide(ctx, corners[0])
+	if err != nil {
+		return nil, err
 	}
-	if first.Box = b; len(parts) == 1 || witnesses == len(parts) {
-		return []Cell{first}, nil
+	settled := len(corners) == 1
+	whole := first
+	switch {
+	case settled:
+	case first.Verdict == solver.Unsat:
+		whole, err = s.decide(ctx, b)
+		settled = whole.Verdict == solver.Unsat
+	case first.Witness != nil:
+		settled, err = s.haveWitnesses(ctx, corners[1:])
 	}
-	if witnesses == 0 && first.Verdict == solver.Unsat {
-		if all, err := s.decide(ctx, b); err != nil || all.Verdict == solver.Unsat {
-			return []Cell{all}, err
-		}
+	if err != nil {
+		return nil, err
+	}
+	if settled {
+		whole.Box = b
+		return []Cell{whole}, nil
 	}
 	for _, part := range b.halves() {
 		more, err := s.cover(ctx, part)
@@ -162,30 +137,49 @@ func (s *Sweep) cover(ctx context.Context, b Box) (cells []Cell, err error) {
 	return cells, nil
 }
 
+func (s *Sweep) haveWitnesses(ctx context.Context, boxes []Box) (bool, error) {
+	for _, b := range boxes {
+		cell, err := s.decide(ctx, b)
+		if err != nil || cell.Witness == nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
 func (s *Sweep) decide(ctx context.Context, b Box) (Cell, error) {
 	s.mu.Lock()
 	cell, known := s.known[b.key()]
 	s.mu.Unlock()
-	if known {
+	switch {
+	case known:
 		return cell, nil
-	} else if s.Recalled {
+	case s.Recalled:
 		return cell, Unfinished{}
 	}
-	model, options := *s.Model, s.Options
+	options := s.Options
+	options.Solver.Jobs = 1
+	options.Effort = cellEffort
+	result, err := bmc.Check(ctx, s.startingIn(b), options)
+	if err := errors.Join(err, context.Cause(ctx)); err != nil {
+		return cell, err
+	}
+	cell = Cell{b, result.Verdict, result.Witness, result.Miss, result.NeedsDelta}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.Learn(cell)
+	if s.Decided != nil {
+		err = s.Decided(cell)
+	}
+	return cell, err
+}
+
+// startingIn returns the model with only the runs that start in a box.
+func (s *Sweep) startingIn(b Box) *drh.Model {
+	model := *s.Model
 	for i, a := range s.Axes {
 		x := model.Variables[a.Variable].Now
 		model.Init = smt.And(model.Init, smt.Le(smt.Float(a.At(b[i][0])), x), smt.Le(x, smt.Float(a.At(b[i][1]))))
 	}
-	options.Solver.Jobs, options.Effort = 1, cellEffort
-	result, err := bmc.Check(ctx, &model, options)
-	if err = errors.Join(err, context.Cause(ctx)); err != nil {
-		return cell, err
-	}
-	cell = Cell{Box: b, Verdict: result.Verdict, Witness: result.Witness, Miss: result.Miss}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.Learn(cell); s.Decided != nil {
-		err = s.Decided(cell)
-	}
-	return cell, err
+	return &model
 }
