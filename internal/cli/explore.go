@@ -179,7 +179,7 @@ func presentMap(
 			fmt.Fprintln(out, strings.Join(m.Findings(), "\n"))
 		default:
 			fmt.Fprintln(out, strings.Join(m.Sentences(), "\n"))
-			fmt.Fprintf(out, "The map is about each run with %s.\n", prose.Runs(sweep.Options))
+			fmt.Fprintf(out, "The map is about each run with %s.\n", prose.RunsAsked(sweep.Options))
 		}
 	}
 	con.ifGivenUp(func(out io.Writer, _ error) { show(out, widenings) })
