@@ -128,7 +128,7 @@ func TestTutorials(t *testing.T) {
 	if err != nil || len(pages) == 0 {
 		t.Fatalf("found no tutorials: %v", err)
 	}
-	for _, page := range append(pages, "../../README.md") {
+	for _, page := range append(pages, "../../README.md", "../../docs/language.md") {
 		text, err := os.ReadFile(page)
 		if err != nil {
 			t.Fatal(err)
