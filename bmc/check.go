@@ -49,16 +49,19 @@ const (
 // The error is for options that do not fit the model; a search that fails gives
 // the verdict Unknown.
 func Check(ctx context.Context, model *drh.Model, options Options) (Result, error) {
-	if err := options.check(model); err != nil {
-		return Result{}, err
-	}
+	return mindingGaps(ctx, model, options, func(model *drh.Model) (Result, error) {
+		return checkGoals(ctx, model, options), nil
+	})
+}
+
+func checkGoals(ctx context.Context, model *drh.Model, options Options) Result {
 	s := newSweep(model, options, findOrder(model))
 	if options.AnyDepth {
-		return s.deepen(ctx), nil
+		return s.deepen(ctx)
 	}
 	s.admit(options.MaxDepth)
 	s.settle(ctx)
-	return s.finish(ctx), nil
+	return s.finish(ctx)
 }
 
 // CheckForever is [Check] with [Options.AnyDepth]. It deepens until it has a witness, the context

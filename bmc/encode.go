@@ -11,13 +11,13 @@ import (
 	"github.com/dreach-go/dreach/solver"
 )
 
-// Encode writes the formula for exactly MaxDepth jumps as an SMT-LIB script.
+// Encode writes the formula for exactly MaxDepth jumps as an SMT-LIB script. A gap counts as a goal.
 func Encode(w io.Writer, model *drh.Model, options Options) error {
 	options.AnyDepth = false
 	if err := options.check(model); err != nil {
 		return err
 	}
-	e := newEncoder(model, options)
+	e := newEncoder(withGaps(model, options), options)
 	return smtlib.Print(w, solver.New(options.Solver).Precision(), e.flows, e.formula(options.MaxDepth))
 }
 
@@ -125,7 +125,15 @@ func (e *encoder) init() *smt.Term {
 	s := e.step(0)
 	parts := []*smt.Term{s.atStart(e.model.Init), e.inRanges(s.start)}
 	for c, component := range e.model.Components {
-		parts = append(parts, e.inMode(s, c, component.Start))
+		if component.Entries == nil {
+			parts = append(parts, e.inMode(s, c, component.Start))
+			continue
+		}
+		var entries []*smt.Term
+		for _, entry := range component.Entries {
+			entries = append(entries, smt.And(e.inMode(s, c, entry.Mode), s.atStart(entry.Formula)))
+		}
+		parts = append(parts, smt.Or(entries...))
 	}
 	return smt.And(parts...)
 }

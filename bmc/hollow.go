@@ -89,7 +89,9 @@ func declaredRanges(model *drh.Model) *smt.Term {
 func (a auditor) emptyQuestion() (warnings []string) {
 	starts := map[int]int{}
 	for c, component := range a.model.Components {
-		starts[c] = component.Start
+		if component.Entries == nil {
+			starts[c] = component.Start
+		}
 	}
 	if a.impossible(a.model.Init, invariantOf(a.model, starts)) {
 		const why = "init contradicts itself, the declared ranges or the invariant of its mode"

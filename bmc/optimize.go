@@ -21,6 +21,9 @@ func Minimize(ctx context.Context, model *drh.Model, objective *smt.Term, option
 	if err := smt.Add(objective).Err(); err != nil {
 		return Result{}, err
 	}
+	if gap := reachableGap(ctx, model, options); gap != nil {
+		return Result{Reason: gap}, nil //nolint:nilerr // a search that fails gives the verdict Unknown
+	}
 	m := &minimization{
 		sweep:     newSweep(model, options, order{}), // the objective may tell the instances apart
 		objective: objective,

@@ -23,9 +23,12 @@ type argument struct {
 // Prove is like Check, but takes the depths strictly in turn, and writes a refutation of
 // each to out. What it has written is a proof only if the verdict is Unsat.
 func Prove(ctx context.Context, model *drh.Model, options Options, out io.Writer) (Result, error) {
-	if err := options.check(model); err != nil {
-		return Result{}, err
-	}
+	return mindingGaps(ctx, model, options, func(model *drh.Model) (Result, error) {
+		return proveGoals(ctx, model, options, out)
+	})
+}
+
+func proveGoals(ctx context.Context, model *drh.Model, options Options, out io.Writer) (Result, error) {
 	s := newSweep(model, options, findOrder(model))
 	if !options.AnyDepth {
 		return s.prove(ctx, options.MaxDepth, out)
@@ -88,6 +91,7 @@ func Verify(ctx context.Context, model *drh.Model, options Options, proof *solve
 	if err := options.check(model); err != nil {
 		return err
 	}
+	model = withGaps(model, options)
 	a, err := readArgument(proof)
 	if err != nil {
 		return err

@@ -78,7 +78,7 @@ func (e *encoder) possibleModes(c, depth int) []int {
 	case e.starts != nil:
 		modes = slices.Clone(e.starts[c])
 	default:
-		modes = []int{component.Start}
+		modes = component.InitialModes()
 	}
 	if path := e.options.Path; path != nil {
 		isOffPath := func(m int) bool { return depth >= len(path) || component.Modes[m].Name != path[depth] }

@@ -1,6 +1,7 @@
 package drh
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -72,6 +73,9 @@ func (r *reader) plainMember(tree *file) *member {
 // the common one, except in a network, where rates add up.
 func (r *reader) addCommon(c *Component, m *member, syntax *mode) {
 	common := r.mode(syntax)
+	if syntax.gap != nil {
+		r.report(syntax.gap.at, `"gap:" belongs in a mode`)
+	}
 	for _, j := range syntax.jumps {
 		if m.name != "" {
 			r.report(j.at, "in a network, each jump belongs in a mode")
@@ -101,9 +105,7 @@ func (r *reader) addCommon(c *Component, m *member, syntax *mode) {
 
 func (r *reader) component(m *member) Component {
 	c := Component{Name: m.name}
-	if m.start.at != nil {
-		c.Start = r.namedMode(m, m.start.mode, *m.start.at, "in which one runs start")
-	}
+	r.readEntries(&c, m)
 	declared := map[string]bool{}
 	for _, n := range m.component.labels {
 		label := r.scope.global(n.text)
@@ -127,6 +129,9 @@ func (r *reader) mode(syntax *mode) Mode {
 	mode := Mode{Name: syntax.name.key(), Line: r.line(syntax.name.at), Rates: make(map[int]*smt.Term, len(syntax.rates))}
 	if syntax.invariantAt != nil {
 		mode.Line = r.line(*syntax.invariantAt)
+	}
+	if syntax.gap != nil {
+		mode.Gap = cmp.Or(syntax.gap.text, "the model ends there")
 	}
 	var invariants []*smt.Term
 	for _, e := range syntax.invariants {

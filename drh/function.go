@@ -23,6 +23,26 @@ func sqrt(x *smt.Term) *smt.Term { return smt.Apply(smt.OpSqrt, x) }
 
 func square(x *smt.Term) *smt.Term { return smt.Apply(smt.OpPow, x, smt.Ratio(2, 1)) }
 
+// floorDigits is how many binary digits of a floor are found by comparisons.
+const floorDigits = 24
+
+// floor finds the digits one by one, which rounding cannot upset. For a large x it subtracts the fraction, which
+// is the angle of x turns. The last two bounds change no value, but keep an enclosure as tight as that of x.
+func floor(x *smt.Term) *smt.Term {
+	n := smt.Apply(smt.OpIte, smt.Ge(x, zero), zero, smt.Ratio(-1<<floorDigits, 1))
+	for digit := floorDigits - 1; digit >= 0; digit-- {
+		next := smt.Add(n, smt.Ratio(1<<digit, 1))
+		n = smt.Apply(smt.OpIte, smt.Ge(x, next), next, n)
+	}
+	turn := smt.Mul(smt.Ratio(2, 1), pi)
+	angle := smt.Mul(turn, x)
+	// For a fraction f in [0, 1), this is π − 2πf, in (−π, π].
+	back := smt.Apply(smt.OpAtan2, smt.Apply(smt.OpSin, angle), smt.Apply(smt.OpSub, smt.Apply(smt.OpCos, angle)))
+	large := smt.Sub(x, smt.Div(smt.Sub(pi, back), turn))
+	n = smt.Apply(smt.OpIte, smt.Lt(smt.Apply(smt.OpAbs, x), smt.Ratio(1<<floorDigits, 1)), n, large)
+	return smt.Apply(smt.OpMax, smt.Apply(smt.OpMin, n, x), smt.Sub(x, one))
+}
+
 // derived are the functions of one argument that are written with the primitives.
 var derived = map[string]func(x *smt.Term) *smt.Term{
 	"ln":    ln,
@@ -32,6 +52,9 @@ var derived = map[string]func(x *smt.Term) *smt.Term{
 		unlessPositive := smt.Apply(smt.OpIte, smt.Lt(x, zero), smt.Ratio(-1, 1), zero)
 		return smt.Apply(smt.OpIte, smt.Gt(x, zero), one, unlessPositive)
 	},
+	"floor": floor,
+	"ceil":  func(x *smt.Term) *smt.Term { return smt.Apply(smt.OpSub, floor(smt.Apply(smt.OpSub, x))) },
+
 	"sec": func(x *smt.Term) *smt.Term { return smt.Div(one, smt.Apply(smt.OpCos, x)) },
 	"csc": func(x *smt.Term) *smt.Term { return smt.Div(one, smt.Apply(smt.OpSin, x)) },
 	"cot": func(x *smt.Term) *smt.Term { return smt.Div(smt.Apply(smt.OpCos, x), smt.Apply(smt.OpSin, x)) },

@@ -14,6 +14,7 @@ const (
 	invariants
 	flows
 	jumps
+	gap
 	starts
 	goals
 	induction
@@ -22,7 +23,7 @@ const (
 
 var sections = map[string]section{
 	"timeprecision": timePrecision, "invt": invariants, "invariant": invariants, "flow": flows, "jump": jumps,
-	"init": starts, "goal": goals, "ind": induction, "analyze": analysis,
+	"gap": gap, "init": starts, "goal": goals, "ind": induction, "analyze": analysis,
 }
 
 // section returns the section whose heading stands that many tokens on, or else declarations.
@@ -165,6 +166,13 @@ func (p *parser) modeStatement(m *mode, current section) {
 		invariant := p.conjunction()
 		p.endStatement()
 		m.invariants = append(m.invariants, invariant)
+	case current == gap:
+		if p.peek(0).kind != kindString {
+			p.unexpected("the reason, in double quotes")
+		}
+		reason := p.take()
+		m.gap = &reason
+		p.endStatement()
 	case current == timePrecision:
 		p.expression()
 		p.endStatement()
@@ -267,19 +275,22 @@ func (p *parser) optionalMode() *name {
 	return &mode
 }
 
-// start reads "@mode formula" and what must follow it. Either part may be missing.
+// start reads "@mode formula", any alternatives to it, and what must follow. Either part may be missing.
 func (p *parser) start(s *start, end func()) {
 	first := p.peek(0)
-	mode := p.optionalMode()
-	if mode != nil && s.mode != nil {
-		fail(first.at, "the model has one initial mode, and this is a second")
-	}
-	if mode != nil {
-		s.mode = mode
-	}
 	var formulas []*expression
-	if mode == nil || p.startsExpression() {
+	for more := true; more; more = p.sees("@") {
+		mode := p.optionalMode()
+		if mode != nil {
+			s.entries = append(s.entries, entry{mode: *mode})
+		}
+		if mode != nil && !p.startsExpression() {
+			continue
+		}
 		formulas = append(formulas, p.conjunction())
+		if mode != nil {
+			s.entries[len(s.entries)-1].formula = formulas[len(formulas)-1]
+		}
 	}
 	s.spans = append(s.spans, p.since(first))
 	end()

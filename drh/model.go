@@ -12,6 +12,7 @@ package drh
 import (
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/smt"
@@ -112,6 +113,25 @@ type Component struct {
 	Modes  []Mode
 	Start  int      // the index of the initial mode
 	Labels []string // it takes part in each step that has one of these
+
+	// Entries, unless it is nil, lists several ways to start, and Start is the mode of the first.
+	Entries []Entry
+}
+
+// An Entry is an initial mode, with what holds at first in that mode besides [Model.Init].
+type Entry struct {
+	Mode    int
+	Formula *smt.Term
+}
+
+// InitialModes returns the modes in which a run may start, in order.
+func (c Component) InitialModes() []int {
+	modes := []int{c.Start}
+	for _, e := range c.Entries {
+		modes = append(modes, e.Mode)
+	}
+	slices.Sort(modes)
+	return slices.Compact(modes)
 }
 
 // A Mode says how variables move, and when they may jump.
@@ -121,6 +141,10 @@ type Mode struct {
 	Invariant *smt.Term
 	Jumps     []Jump
 	Line      int // of the invariant, or else of the mode
+
+	// Gap, unless it is empty, says why the model does not describe what follows once a run gets here.
+	// The goal is then proved out of reach only if this mode is too.
+	Gap string
 }
 
 // A Jump leads to another mode of the same component.

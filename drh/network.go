@@ -82,7 +82,7 @@ func (r *reader) refusePlainParts(tree *file) {
 	if len(tree.modes) > 0 {
 		r.report(tree.modes[0].name.at, "in a network, each mode belongs in a component")
 	}
-	if tree.start.at != nil {
-		r.report(*tree.start.at, `in a network, each instance has its start, after "analyze:"`)
+	if tree.start.entries != nil {
+		r.report(tree.start.entries[0].mode.at, `in a network, each instance has its initial mode, after "analyze:"`)
 	}
 }

@@ -133,12 +133,12 @@ func (r *reader) model(tree *file) *Model {
 	for _, g := range tree.goals {
 		model.Goals = append(model.Goals, r.goal(g, members))
 	}
-	r.readStart(model, members)
+	r.readStart(model, starters(tree, members))
 	s.mayAddClock = false
 	model.Variables, model.Inputs = s.variables, s.inputs
 	r.runClock(model)
 	if len(r.variations) > 0 && len(r.faults) == 0 {
-		r.vary(model, members)
+		r.vary(model, starters(tree, members))
 	}
 	if s.clock != nil {
 		model.Init = smt.And(model.Init, smt.Eq(s.clock.term, zero))
@@ -165,7 +165,7 @@ func (r *reader) declareAll(tree *file, members []*member) {
 		s.renamed = m.renamed
 		declare(m.component.declarations)
 	}
-	r.declareByRates(members, &tree.common)
+	r.declareByRates(starters(tree, members), &tree.common)
 	s.renamed = nil
 	for _, d := range r.overrides {
 		r.addOverride(d)

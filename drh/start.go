@@ -14,6 +14,35 @@ type condition struct {
 	text    string
 }
 
+// readEntries sets the initial modes of a component.
+func (r *reader) readEntries(c *Component, m *member) {
+	entries := m.start.entries
+	switch {
+	case m.start.at == nil:
+	case entries == nil:
+		c.Start = r.namedMode(m, nil, *m.start.at, "in which one runs start")
+	case len(entries) == 1:
+		c.Start = r.findMode(m, entries[0].mode)
+	default:
+		for _, e := range entries {
+			formula := smt.And()
+			if e.formula != nil {
+				formula = r.scope.stateFormula(e.formula)
+			}
+			c.Entries = append(c.Entries, Entry{r.findMode(m, e.mode), formula})
+		}
+		c.Start = c.Entries[0].Mode
+	}
+}
+
+// starters returns the members and, for the "init:" of a network, one more that has only a start.
+func starters(tree *file, members []*member) []*member {
+	if !tree.isNetwork || tree.start.at == nil {
+		return members
+	}
+	return append(slices.Clip(members), &member{component: &component{}, start: tree.start})
+}
+
 // readStart sets Init and InitText.
 func (r *reader) readStart(model *Model, members []*member) {
 	s := r.scope
@@ -21,7 +50,7 @@ func (r *reader) readStart(model *Model, members []*member) {
 	var texts []string
 	for _, m := range members {
 		s.renamed = m.renamed
-		for _, e := range m.start.formulas {
+		for _, e := range m.start.shared() {
 			formulas = append(formulas, s.stateFormula(e))
 		}
 		var parts []string
@@ -43,10 +72,17 @@ func (r *reader) conditions(members []*member) (list []condition, modes []string
 	s := r.scope
 	for _, m := range members {
 		s.renamed = m.renamed
-		if m.start.mode != nil {
-			modes = append(modes, strings.TrimSpace(m.name+" @"+m.start.mode.text))
+		var entries []string
+		for _, e := range m.start.entries {
+			entries = append(entries, "@"+e.mode.text)
+			if len(m.start.entries) > 1 && e.formula != nil {
+				entries = append(entries, r.conditionText(e.formula))
+			}
 		}
-		for _, formula := range m.start.formulas {
+		if entries != nil {
+			modes = append(modes, strings.TrimSpace(m.name+" "+strings.Join(entries, " ")))
+		}
+		for _, formula := range m.start.shared() {
 			for _, e := range formula.conjuncts(nil) {
 				list = append(list, condition{s.formula(e), r.conditionText(e)})
 			}
@@ -117,6 +153,11 @@ func (r *reader) replaceStart(model *Model, v variation, conditions []condition)
 	for _, c := range conditions {
 		if !isAssignment(c.formula) && slices.Contains(terms.Variables(c.formula), y.term) {
 			r.warn(v.name.at, "the start still requires %s, which may leave out some values of %q", c.text, y.id)
+		}
+	}
+	for _, c := range model.Components {
+		if slices.ContainsFunc(c.Entries, func(e Entry) bool { return slices.Contains(terms.Variables(e.Formula), y.term) }) {
+			r.warn(v.name.at, "the initial modes still have their conditions on %q, which may leave out some values", y.id)
 		}
 	}
 	return append(conditions, condition{wanted.Contains(y.term), Quote(y.id) + " in " + v.text})

@@ -1,5 +1,7 @@
 package drh
 
+import "slices"
+
 // The syntax of a file, before any name is resolved.
 
 type file struct {
@@ -46,6 +48,7 @@ type mode struct {
 	invariants  []*expression
 	rates       []rate
 	jumps       []*jump
+	gap         *token // the reason
 }
 
 type rate struct {
@@ -65,9 +68,27 @@ type jump struct {
 // A start is the initial mode and the initial conditions of a plain model, or of one instance.
 type start struct {
 	at       *place // nil if the model has none
-	mode     *name
+	entries  []entry
 	formulas []*expression
 	spans    []span
+}
+
+// An entry is an initial mode, with the one of the start's formulas that follows it, or nil.
+type entry struct {
+	mode    name
+	formula *expression
+}
+
+// shared returns the formulas that hold whichever the initial mode is.
+func (s start) shared() []*expression {
+	if len(s.entries) < 2 {
+		return s.formulas
+	}
+	own := make(map[*expression]bool, len(s.entries))
+	for _, e := range s.entries {
+		own[e.formula] = true
+	}
+	return slices.DeleteFunc(slices.Clone(s.formulas), func(f *expression) bool { return own[f] })
 }
 
 type goal struct {

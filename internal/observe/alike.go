@@ -81,7 +81,9 @@ func Conjuncts(f *smt.Term) (parts []*smt.Term) {
 
 // HasNoJumps says whether every run is one flow.
 func HasNoJumps(model *drh.Model) bool {
-	return !slices.ContainsFunc(model.Components, func(c drh.Component) bool { return len(c.Modes[c.Start].Jumps) > 0 })
+	return !slices.ContainsFunc(model.Components, func(c drh.Component) bool {
+		return c.Entries != nil || len(c.Modes[c.Start].Jumps) > 0
+	})
 }
 
 // alike is the relative difference that no picture shows, and that the end of a sample's last flow may have.

@@ -48,7 +48,13 @@ func newModeGraph(model *drh.Model, depth int) modeGraph {
 	return g
 }
 
-func (g modeGraph) count() *big.Int { return &g.ways[len(g.ways)-1][g.component.Start] }
+func (g modeGraph) count() *big.Int {
+	count := new(big.Int)
+	for _, m := range g.component.InitialModes() {
+		count.Add(count, &g.ways[len(g.ways)-1][m])
+	}
+	return count
+}
 
 // paths lists the first ones, by the names of their modes.
 func (g modeGraph) paths() (paths [][]string) {
@@ -66,6 +72,8 @@ func (g modeGraph) paths() (paths [][]string) {
 			walk(next, left-1, path)
 		}
 	}
-	walk(g.component.Start, len(g.ways)-1, nil)
+	for _, m := range g.component.InitialModes() {
+		walk(m, len(g.ways)-1, nil)
+	}
 	return paths
 }

@@ -252,6 +252,9 @@ func (r *renaming) component(c int) string {
 	component := r.model.Components[c]
 	var text strings.Builder
 	fmt.Fprint(&text, component.Start, r.labelSet(component.Labels))
+	for _, entry := range component.Entries {
+		fmt.Fprintln(&text, "entry", entry.Mode, r.term(entry.Formula))
+	}
 	for _, mode := range component.Modes {
 		var rates, jumps []string
 		for v, rate := range mode.Rates {
