@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/dreach-go/dreach/bmc"
@@ -131,7 +132,12 @@ func (cmd *checkCommand) verifyModel(
 	if err := proved.covers(&cmd.questionOptions); err != nil {
 		return found, rejected(err)
 	}
-	model, err := proved.modelOptions().load(ctx, con, []string{path})
+	options := proved.modelOptions()
+	options.config = cmd.model.config
+	if options.config == "" && proved.Config != "" {
+		options.config = filepath.Join(filepath.Dir(path), filepath.Base(proved.Config))
+	}
+	model, err := options.load(ctx, con, []string{path})
 	if err != nil {
 		return found, err
 	}

@@ -53,6 +53,7 @@ func commands(con *console) []*urfave.Command {
 		con.command(&mergeCommand{}, "merge", "FILE…", "join the shares that explore --shard saved into one map"),
 		con.command(&checkCommand{}, "check", "FILE EVIDENCE",
 			"check a witness saved with --json, or a proof saved with --proof"),
+		con.command(&convertCommand{}, "convert", "MODEL.xml", "print an SBML or SpaceEx model and its question as .drh"),
 		con.command(&examplesCommand{}, "examples", "[NAME]",
 			"list the bundled models, or write one into the current folder"),
 	}
@@ -88,7 +89,7 @@ func newApp(con *console) *urfave.App {
 		Name:      "dreach",
 		Version:   version(),
 		Usage:     "prove that a hybrid system cannot reach a goal, or find a run that does",
-		UsageText: "dreach [flags] MODEL.drh\ndreach [flags] SCRIPT.smt2\ndreach COMMAND [flags] …",
+		UsageText: "dreach [flags] MODEL.drh\ndreach [flags] MODEL.xml\ndreach [flags] SCRIPT.smt2\ndreach COMMAND [flags] …",
 		Description: "unsat is a proof that no run reaches the goal. delta-sat comes with a run that does,\n" +
 			"to within the precision. unknown says why neither was shown. To begin:\n\n" +
 			"   dreach examples bouncing_ball && dreach -k 10 bouncing_ball.drh --visualize",

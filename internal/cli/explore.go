@@ -83,6 +83,7 @@ func (cmd *exploreCommand) header(model *loadedModel) sweepHeader {
 		Shard:      cmd.sweep.shard,
 		Shards:     cmd.sweep.shards,
 		Model:      file.Text,
+		ConfigText: model.configText(),
 	}
 }
 

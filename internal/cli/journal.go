@@ -32,6 +32,7 @@ type sweepHeader struct {
 	Shard      int     `json:"shard"`
 	Shards     int     `json:"shards"`
 	Model      string  `json:"model"`
+	ConfigText string  `json:"config_text,omitempty"` // of a SpaceEx model
 }
 
 func (h sweepHeader) sameMap(other sweepHeader) bool {

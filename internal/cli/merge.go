@@ -27,6 +27,7 @@ func (cmd *mergeCommand) run(ctx context.Context, con *console, paths []string) 
 	prepareUnknownMap(con, first.Precision)
 	options := first.modelOptions()
 	options.over = first.Over
+	options.configText = first.ConfigText
 	model, err := options.parse(ctx, inputFile{path: first.Name, data: []byte(first.Model)})
 	if err != nil {
 		return err

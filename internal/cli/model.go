@@ -2,11 +2,14 @@ package cli
 
 import (
 	"context"
+	"fmt"
+	"math/big"
 	"strings"
 
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/internal/format/convert"
 )
 
 // modelOptions change what is read from the file of a model. A flag that is added here
@@ -15,10 +18,14 @@ type modelOptions struct {
 	defines []string
 	goal    string
 	vary    []string
+	config  string
 
 	// These follow from the command and its other flags.
-	over                       string // the axes of a map
-	optionalTime, optionalGoal bool
+	over         string // the axes of a map
+	optionalGoal bool
+	time         *big.Rat       // or nil
+	expressions  []convert.Flag // that will be read in the model
+	configText   string         // in place of a file
 }
 
 func (*modelOptions) flags() []urfave.Flag {
@@ -26,23 +33,36 @@ func (*modelOptions) flags() []urfave.Flag {
 		repeatable("D", "set a constant or a macro, as `NAME=VALUE`"),
 		repeatable("vary", "let a constant or an initial value be anywhere in a range, as `NAME=LO:HI`"),
 		valued("goal", "replace the model's goals by `GOAL`, such as '@2 (x > 1)'"),
+		valued("config", "read the question of a SpaceEx model from `FILE`, not from the .cfg of the same name"),
 	}
 }
 
-func (o *modelOptions) read(c *urfave.Context) error {
+func (o *modelOptions) read(c *urfave.Context) (err error) {
 	o.defines = c.StringSlice("D")
 	o.goal = c.String("goal")
 	o.vary = c.StringSlice("vary")
 	o.over = strings.Join(c.StringSlice("over"), ",")
-	o.optionalTime = c.IsSet("time")
-	o.optionalGoal = c.Command.Name == "simulate"
-	return nil
+	o.config = c.String("config")
+	o.optionalGoal = c.Command.Name == "simulate" || c.Command.Name == "convert"
+	for _, shown := range c.StringSlice("show") {
+		o.expressions = append(o.expressions, convert.Flag{Name: "--show", Value: shown})
+	}
+	for _, name := range []string{"minimize", "maximize"} {
+		if c.IsSet(name) {
+			o.expressions = append(o.expressions, convert.Flag{Name: "--" + name, Value: c.String(name)})
+		}
+	}
+	if c.IsSet("time") {
+		o.time, err = parseTime(c.String("time"))
+	}
+	return err
 }
 
 // A loadedModel is a model with what it was made from.
 type loadedModel struct {
 	*drh.Model
-	options modelOptions
+	options    modelOptions
+	conversion *convert.Conversion // nil for a .drh file
 
 	// inputs lists every file that the model depends on, its own first. No output may
 	// replace one of them, and evidence records a hash of each.
@@ -74,6 +94,12 @@ func (o *modelOptions) load(ctx context.Context, con *console, args []string) (*
 
 // parse is the one place where a file of any format becomes a model.
 func (o *modelOptions) parse(_ context.Context, file inputFile) (*loadedModel, error) {
+	if convert.Claims(file.data) {
+		return o.convert(file)
+	}
+	if o.config != "" {
+		return nil, fmt.Errorf("--config is for a SpaceEx model, and %s is not one", file.path)
+	}
 	model, err := drh.Parse(file.path, file.data, o.reading())
 	if err != nil {
 		return nil, err
@@ -87,7 +113,7 @@ func (o *modelOptions) parse(_ context.Context, file inputFile) (*loadedModel, e
 
 func (o *modelOptions) reading() drh.Options {
 	options := drh.Options{
-		Defines: o.defines, Goal: o.goal, Vary: o.vary, OptionalTime: o.optionalTime, OptionalGoal: o.optionalGoal,
+		Defines: o.defines, Goal: o.goal, Vary: o.vary, OptionalTime: o.time != nil, OptionalGoal: o.optionalGoal,
 	}
 	for axis := range strings.SplitSeq(o.over, ",") {
 		name, _, _ := strings.Cut(axis, "=")

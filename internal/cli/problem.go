@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"math/big"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -27,6 +28,7 @@ type problem struct {
 	AnyDepth     bool       `json:"any_depth,omitempty"`
 	Time         *timeLimit `json:"time,omitempty"`
 	Vary         []string   `json:"vary,omitempty"`
+	Config       string     `json:"config,omitempty"` // the name of the file that --config gave, without its folder
 }
 
 // A timeLimit is stored as a decimal with all its digits.
@@ -56,6 +58,9 @@ func newProblem(model *loadedModel, question bmc.Options) problem {
 		Time:         (*timeLimit)(question.TimeLimit),
 		Vary:         model.options.vary,
 	}
+	if model.options.config != "" {
+		p.Config = filepath.Base(model.options.config)
+	}
 	for _, other := range model.inputs[1:] {
 		p.Others = append(p.Others, other.digest())
 	}
@@ -63,7 +68,7 @@ func newProblem(model *loadedModel, question bmc.Options) problem {
 }
 
 func (p problem) modelOptions() *modelOptions {
-	return &modelOptions{defines: p.Defines, goal: p.Goal, vary: p.Vary, optionalTime: p.Time != nil}
+	return &modelOptions{defines: p.Defines, goal: p.Goal, vary: p.Vary, time: (*big.Rat)(p.Time)}
 }
 
 func (p problem) question() bmc.Options {
@@ -108,6 +113,9 @@ func (p problem) conditions() (text string) {
 	}
 	for _, varied := range p.Vary {
 		text += fmt.Sprintf(" --vary %q", varied)
+	}
+	if p.Config != "" {
+		text += fmt.Sprintf(" --config %q", p.Config)
 	}
 	if p.Goal != "" {
 		text += fmt.Sprintf(" --goal %q", p.Goal)

@@ -2,6 +2,7 @@ package draft
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -35,6 +36,9 @@ func quoted(text string) string { return `"` + strings.ReplaceAll(plain(text), `
 func word(name string) string {
 	if strings.Contains(name, ".") {
 		return "`" + name + "`"
+	}
+	if n, err := strconv.Atoi(name); err == nil && n >= 0 && strconv.Itoa(n) == name {
+		return name
 	}
 	return drh.Quote(name)
 }

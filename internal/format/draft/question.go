@@ -23,6 +23,10 @@ type Question struct {
 
 	// Expressions will be read in the translated model, as things to show or to optimise.
 	Expressions []Flag
+
+	// Config returns the configuration, for a format that has one. HasConfig says that a flag names it.
+	Config    func() (*source.File, error)
+	HasConfig bool
 }
 
 // A Flag is a flag with its value.

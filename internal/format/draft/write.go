@@ -43,7 +43,6 @@ func (m *Model) Write() (text string, names map[*symbolic.Symbol]string) {
 	} else {
 		w.plain(m.Automata[0])
 	}
-	w.gaps()
 	w.goals()
 	return w.out.String(), w.names
 }
@@ -216,6 +215,9 @@ func (a *Automaton) modeNames() []string {
 }
 
 func (w *writer) mode(m Mode, modes []string) {
+	if m.Gap != "" {
+		w.put("  gap: ", quoted(m.Gap), ";\n")
+	}
 	if len(m.Invariant) > 0 {
 		w.put("  invt: ")
 		w.list(m.Invariant, "; ", disjunctions)
@@ -282,17 +284,6 @@ func (w *writer) modeOf(a *Automaton, mode string) string {
 		return "@" + word(a.Name) + "." + mode
 	}
 	return "@" + mode
-}
-
-func (w *writer) gaps() {
-	for _, a := range w.Automata {
-		modes := a.modeNames()
-		for i, mode := range a.Modes {
-			if mode.Gap != "" {
-				w.put("\ngap: ", w.modeOf(&a, modes[i]), " ", quoted(mode.Gap), ";\n")
-			}
-		}
-	}
 }
 
 func (w *writer) goals() {
