@@ -76,7 +76,10 @@ func (s *searcher) visit(c cell, push func(cell)) {
 	s.probe(b, c.depth)
 	v := s.pick(b, c.depth)
 	if v < 0 {
-		s.stuck.Store(true)
+		// The models may have left a single point, which no atom has been tried on yet.
+		if s.propagate(b, -1) {
+			s.stuck.Store(true)
+		}
 		return
 	}
 	halves := b[v].Halves()
