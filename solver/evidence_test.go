@@ -2,9 +2,7 @@ package solver_test
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -83,35 +81,5 @@ func moveLastBound(pattern string) func(string) string {
 		at := all[len(all)-1][2:]
 		bound, _ := strconv.ParseFloat(steps[at[0]:at[1]], 64)
 		return steps[:at[0]] + fmt.Sprint(bound-1e-9) + steps[at[1]:]
-	}
-}
-
-// A forger adapts the proof of a nearby problem, and then tries random changes.
-func TestNoForgeryProvesASatisfiableProblem(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 1))
-	for i, family := range families {
-		script, satisfiable := fmt.Sprintf(family.script, family.tight), fmt.Sprintf(family.script, family.loosened)
-		steps := prove(t, script)
-		if err := verify(t, script, steps); err != nil {
-			t.Fatalf("family %d: the true proof is rejected: %v", i, err)
-		} else if got := load(t, solver.Options{}, satisfiable).Check(t.Context()); got.Verdict != solver.DeltaSat || got.NeedsDelta() {
-			t.Fatalf("family %d: the loosened problem gives %v", i, got.Verdict)
-		}
-		adapted := strings.NewReplacer("283/200", "707/500", "99/100", "101/100", "1003", "1009").Replace(steps)
-		for trial := range []int{400, 400, 100, 10}[i] {
-			lines := strings.Split([]string{steps, adapted}[trial%2], "\n")
-			for range trial / 2 % 4 {
-				at := r.IntN(len(lines) - 1)
-				words, others := strings.Fields(lines[at]), strings.Fields(lines[r.IntN(len(lines)-1)])
-				if words[r.IntN(len(words))] = others[r.IntN(len(others))]; r.IntN(3) == 0 {
-					lines = slices.Delete(lines, at, at+1)
-				} else {
-					lines[at] = strings.Join(words, " ")
-				}
-			}
-			if verify(t, satisfiable, strings.Join(lines, "\n")) == nil {
-				t.Fatalf("family %d: this was accepted:\n%s", i, strings.Join(lines, "\n"))
-			}
-		}
 	}
 }

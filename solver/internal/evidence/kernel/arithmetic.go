@@ -3,7 +3,6 @@ package kernel
 import (
 	"context"
 	"math"
-	"math/big"
 	"slices"
 	"strings"
 
@@ -27,40 +26,33 @@ type checker struct {
 
 	clauses
 	literals map[*expr.Node]literal
-	limits   map[string]limit
+	limits   map[string]*limit
 	assumed  [][]*expr.Node // sets that some lemma must rule out by the end
-}
-
-// A limit says that the form of an atom, divided by its first weight, is at most 0.
-type limit struct {
-	literal
-	atom   *expr.Node
-	strict bool
 }
 
 // Arithmetic reads a refutation of a formula without flows, the only one in its graph.
 func (r *Reader) Arithmetic(ctx context.Context, g *expr.Graph, formula *expr.Node) (err error) {
 	defer r.catch(&err)
-	c := &checker{Reader: r, ctx: ctx, g: g, formula: formula, variables: g.NumVars(), forms: map[*expr.Node]expr.Linear{}}
+	c := &checker{Reader: r, ctx: ctx, g: g, formula: formula, variables: g.NumVars()}
+	c.forms = map[*expr.Node]expr.Linear{}
 	c.foralls = slices.DeleteFunc(slices.Clone(g.Nodes()), func(n *expr.Node) bool { return n.Op != expr.Forall })
-	for c.start(); c.next(ctx) != "qed"; {
+	c.start()
+	for c.next(ctx) != "qed" {
 		c.step()
 	}
 	require(c.contradictory, "the clauses do not contradict each other")
 	for _, set := range c.assumed {
-		member := map[*expr.Node]bool{}
-		for _, n := range set {
-			member[n] = true
-		}
-		require(slices.ContainsFunc(c.lemmas, func(lemma []*expr.Node) bool {
-			return !slices.ContainsFunc(lemma, func(n *expr.Node) bool { return !member[n] })
-		}), "a case was assumed to be impossible, but no lemma shows that")
+		require(c.isProved(set), "a case was assumed to be impossible, but no lemma shows that")
 	}
 	return nil
 }
 
+// start keeps the nodes and the lemmas, which owe nothing to any clause.
 func (c *checker) start() {
-	c.clauses, c.literals, c.limits, c.assumed = clauses{}, map[*expr.Node]literal{}, map[string]limit{}, nil
+	c.clauses = clauses{}
+	c.literals = map[*expr.Node]literal{}
+	c.limits = map[string]*limit{}
+	c.assumed = nil
 	c.add(c.truth(c.formula))
 }
 
@@ -77,61 +69,93 @@ func (c *checker) step() {
 		atom := c.atom()
 		expansion := c.g.Expand(atom)
 		require(expansion != nil, "the atom has no expansion")
-		c.add(c.truth(atom)^1, c.truth(expansion))
+		c.addImplication(atom, expansion)
 	case "tighten":
 		atom := c.atom()
-		c.add(c.truth(atom)^1, c.truth(c.g.Tighten(atom)))
+		c.addImplication(atom, c.g.Tighten(atom))
 	case "instance":
-		forall, at := c.node(), []float64{}
-		require(forall.Op == expr.Forall, "expected a universal formula")
-		for i, b := range forall.Bindings {
-			at = append(at, c.finite())
-			require(!b.Var.Whole || at[i] == math.Trunc(at[i]), "an integer must get a whole value")
-		}
-		c.add(c.truth(forall)^1, c.truth(c.g.Instance(forall, at)))
+		c.instance()
 	case "limit":
-		name := c.word()
-		c.limits[name] = limit{c.proposition(), c.atom(), c.word() == "true"}
+		c.limit()
 	case "farkas":
 		c.farkas()
 	case "clause":
-		var clause []literal
-		for c.more() {
-			clause = append(clause, c.literal(c.word()))
-		}
-		require(c.implies(clause), "the clause does not follow by unit propagation")
-		c.add(clause...)
+		c.clause()
 	case "assume":
-		var set []*expr.Node
-		var clause []literal
-		for c.more() {
-			set = append(set, c.sorted(true))
-			clause = append(clause, c.truth(set[len(set)-1])^1)
-		}
-		c.add(clause...)
-		c.assumed = append(c.assumed, set)
+		c.assumption()
 	case "lemma":
 		c.lemmas = append(c.lemmas, c.lemma())
 	default:
-		require(false, "there is no such rule here")
+		reject("there is no such rule here")
 	}
+}
+
+func (c *checker) addImplication(premise, conclusion *expr.Node) {
+	c.add(c.truth(premise).not(), c.truth(conclusion))
+}
+
+func (c *checker) instance() {
+	forall := c.node()
+	require(forall.Op == expr.Forall, "expected a universal formula")
+	at := make([]float64, len(forall.Bindings))
+	for i, b := range forall.Bindings {
+		at[i] = c.finite()
+		require(!b.Var.Whole || at[i] == math.Trunc(at[i]), "an integer must get a whole value")
+	}
+	c.addImplication(forall, c.g.Instance(forall, at))
+}
+
+func (c *checker) clause() {
+	var clause []literal
+	for c.more() {
+		l, _, _ := c.literal(c.word())
+		clause = append(clause, l)
+	}
+	require(c.implies(clause), "the clause does not follow by unit propagation")
+	c.add(clause...)
+}
+
+// assumption adds a clause on credit, which [checker.isProved] calls in at the end.
+func (c *checker) assumption() {
+	var set []*expr.Node
+	var clause []literal
+	for c.more() {
+		f := c.sorted(true)
+		set = append(set, f)
+		clause = append(clause, c.truth(f).not())
+	}
+	c.add(clause...)
+	c.assumed = append(c.assumed, set)
+}
+
+// isProved reports whether some lemma is about a part of the set.
+func (c *checker) isProved(set []*expr.Node) bool {
+	member := map[*expr.Node]bool{}
+	for _, f := range set {
+		member[f] = true
+	}
+	isOutside := func(f *expr.Node) bool { return !member[f] }
+	return slices.ContainsFunc(c.lemmas, func(lemma []*expr.Node) bool { return !slices.ContainsFunc(lemma, isOutside) })
 }
 
 // truth returns the literal of a formula, with the clauses that its operator implies.
 func (c *checker) truth(f *expr.Node) literal {
 	if f.Op == expr.NotBool {
-		return c.truth(f.Args[0]) ^ 1
-	} else if l, known := c.literals[f]; known {
+		return c.truth(f.Args[0]).not()
+	}
+	l, known := c.literals[f]
+	if known {
 		return l
 	}
-	l := c.proposition()
-	switch c.literals[f] = l; f.Op {
+	l = c.proposition()
+	c.literals[f] = l
+	switch f.Op {
 	case expr.And:
 		for _, a := range f.Args {
-			c.add(l^1, c.truth(a))
+			c.add(l.not(), c.truth(a))
 		}
 	case expr.Or, expr.False:
-		clause := []literal{l ^ 1}
+		clause := []literal{l.not()}
 		for _, a := range f.Args {
 			clause = append(clause, c.truth(a))
 		}
@@ -140,56 +164,20 @@ func (c *checker) truth(f *expr.Node) literal {
 	return l
 }
 
-func (c *checker) literal(word string) literal {
-	if name, negated := strings.CutPrefix(word, "~"); negated {
-		return c.literal(strings.TrimLeft(name, "~")) ^ 1
-	} else if l, isLimit := c.limits[word]; isLimit {
-		return l.literal
+// literal is the only reader of a literal's word, so that no two rules can disagree on one.
+// The limit is nil for the literal of a node.
+func (c *checker) literal(word string) (l literal, named *limit, negated bool) {
+	name, negated := strings.CutPrefix(word, "~")
+	named = c.limits[name]
+	if named != nil {
+		l = named.literal
+	} else {
+		f := c.lookUp(name)
+		require(f.Op.IsFormula(), "expected a formula")
+		l = c.truth(f)
 	}
-	f := c.lookUp(word)
-	require(f.Op.IsFormula(), "expected a formula")
-	return c.truth(f)
-}
-
-// farkas adds up inequalities. If all terms cancel and the constant is left on the wrong
-// side of 0, they cannot all hold.
-func (c *checker) farkas() {
-	total, constant, strict := map[*expr.Node]*big.Rat{}, new(big.Rat), false
-	var clause []literal
-	for c.more() {
-		factor, word := c.rational(), c.word()
-		name, negated := strings.CutPrefix(word, "~")
-		l, isLimit := c.limits[name]
-		if !isLimit {
-			l.atom = c.lookUp(word)
-			require(l.atom.Op.IsAtom() && l.atom.Op != expr.Ne, "expected an equation or an inequality")
-			l.strict = l.atom.Op == expr.Lt
-		}
-		require(factor.Sign() > 0 || !isLimit && l.atom.Op == expr.Eq, "only an equation may have a multiplier that is not positive")
-		if _, known := c.forms[l.atom]; !known {
-			c.forms[l.atom] = expr.Linearize(l.atom.Args[0])
-		}
-		form := c.forms[l.atom]
-		if first := slices.IndexFunc(form.Weights, func(w *big.Rat) bool { return w.Sign() != 0 }); first >= 0 {
-			if factor.Quo(factor, form.Weights[first]); !isLimit && form.Weights[first].Sign() < 0 {
-				factor.Neg(factor)
-			}
-		}
-		if negated {
-			factor.Neg(factor)
-		}
-		for i, t := range form.Terms {
-			if total[t] == nil {
-				total[t] = new(big.Rat)
-			}
-			total[t].Add(total[t], new(big.Rat).Mul(factor, form.Weights[i]))
-		}
-		constant.Add(constant, factor.Mul(factor, form.Constant))
-		strict, clause = strict || l.strict != negated, append(clause, c.literal(word)^1)
+	if negated {
+		l = l.not()
 	}
-	for _, weight := range total {
-		require(weight.Sign() == 0, "the terms do not cancel")
-	}
-	require(constant.Sign() > 0 || constant.Sign() == 0 && strict, "the sum is no contradiction")
-	c.add(clause...)
+	return l, named, negated
 }

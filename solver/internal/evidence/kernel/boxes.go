@@ -29,32 +29,51 @@ type lemma struct {
 	models taylor.Frame
 }
 
+// lemma returns the atoms that the steps up to the closing of the last cell refute.
 func (c *checker) lemma() []*expr.Node {
 	l := &lemma{checker: c, open: cells[box]{0: {}}, frames: map[string]*tape.Frame{}}
 	for c.more() {
 		l.atoms = append(l.atoms, c.atom())
 	}
 	for len(l.open) > 0 {
-		rule := c.next(c.ctx)
-		require(rule == "split" || rule == "revise" || rule == "models", "the lemma before leaves a cell open")
-		number, b := l.open.take(c.Reader)
-		if rule == "split" {
-			other, v := l.open.fresh(c.Reader), c.term()
-			require(v.Op == expr.Var, "expected a variable")
-			l.open[other] = maps.Clone(b)
-			b[v], l.open[other][v] = c.halves(b.of(v), v.Whole)
-			continue
-		}
-		atoms, frame := l.evaluate(b)
-		narrow := revise
-		if rule == "models" {
-			narrow = l.byModels
-		}
-		if left := narrow(atoms, frame); !l.claim(b, left) {
-			delete(l.open, number)
+		switch c.next(c.ctx) {
+		case "split":
+			l.split()
+		case "revise":
+			l.narrow(revise)
+		case "models":
+			l.narrow(l.byModels)
+		default:
+			reject("the lemma before leaves a cell open")
 		}
 	}
 	return l.atoms
+}
+
+func (l *lemma) variable() *expr.Node {
+	v := l.term()
+	require(v.Op == expr.Var, "expected a variable")
+	return v
+}
+
+func (l *lemma) split() {
+	_, b := l.open.take(l.Reader)
+	other := maps.Clone(b)
+	l.open[l.open.fresh(l.Reader)] = other
+	v := l.variable()
+	b[v], other[v] = l.halves(b.of(v), v.Whole)
+}
+
+// A contractor returns ranges that hold each solution of the atoms in the frame's box, or
+// nil if there is none.
+type contractor func(atoms []*expr.Node, frame *tape.Frame) box
+
+func (l *lemma) narrow(contract contractor) {
+	number, b := l.open.take(l.Reader)
+	left := contract(l.evaluate(b))
+	if !l.claim(b, left) {
+		delete(l.open, number)
+	}
 }
 
 // evaluate reads a list of atoms, and encloses their terms on the box.
@@ -63,7 +82,8 @@ func (l *lemma) evaluate(b box) (atoms []*expr.Node, frame *tape.Frame) {
 		atoms = append(atoms, l.atom())
 	}
 	require(atoms != nil, "expected an atom")
-	if frame = l.frames[expr.Key(atoms)]; frame == nil {
+	frame = l.frames[expr.Key(atoms)]
+	if frame == nil {
 		var terms []*expr.Node
 		for _, atom := range atoms {
 			require(slices.Contains(l.atoms, atom), "the atom is not one of the lemma's")
@@ -94,8 +114,7 @@ func (l *lemma) claim(b, left box) bool {
 	require(len(l.words) > 0 || left == nil, "the cell is not shown to be empty")
 	closes := len(l.words) == 0
 	for l.more() {
-		v, x := l.term(), l.interval()
-		require(v.Op == expr.Var, "expected a variable")
+		v, x := l.variable(), l.interval()
 		require(left == nil || left.of(v).Intersect(b.of(v)).Subset(x), "the range is narrower than the step justifies")
 		b[v] = x
 	}
@@ -115,40 +134,57 @@ func revise(atoms []*expr.Node, frame *tape.Frame) box {
 	return left
 }
 
+// narrowingBudget is how many boxes a models step looks at. It is part of the format.
+const narrowingBudget = 8
+
 // byModels narrows by Taylor models in the variables that the step lists, and then by a
 // weighted sum of them if it gives weights.
 func (l *lemma) byModels(atoms []*expr.Node, frame *tape.Frame) box {
-	var sides []int
-	for l.more() {
-		sides = append(sides, slices.Index(frame.Vars, l.term()))
-	}
-	require(!slices.Contains(sides, -1) && len(slices.Compact(slices.Sorted(slices.Values(sides)))) == len(sides), "expected distinct variables of the atoms")
+	sides := l.sides(frame)
 	space, noise := taylor.SpaceFor(len(sides))
 	x := space.New(len(frame.Vars)+1, noise)
-	sum := &x[len(frame.Vars)]
-	for i := range frame.Vars {
-		if x[i].SetInterval(frame.V[i]); slices.Contains(sides, i) {
-			require(frame.V[i].IsBounded(), "the variable has no bounded range")
-			x[i].SetSymbol(frame.V[i], 1+slices.Index(sides, i))
-		}
+	x, sum := x[:len(frame.Vars)], &x[len(frame.Vars)]
+	for i := range x {
+		x[i].SetInterval(frame.V[i])
 	}
-	l.models.Run(frame, x[:len(frame.Vars)], sum)
-	var constraints []taylor.Constraint
+	for k, i := range sides {
+		x[i].SetSymbol(frame.V[i], 1+k)
+	}
+	l.models.Run(frame, x, sum)
+	constraints := make([]taylor.Constraint, len(atoms))
 	for i, atom := range atoms {
-		constraints = append(constraints, taylor.Constraint{Model: &l.models.V[frame.Outputs[i]], Allowed: tape.Allowed(atom.Op)})
+		constraints[i] = taylor.Constraint{Model: &l.models.V[frame.Outputs[i]], Allowed: tape.Allowed(atom.Op)}
 	}
 	var weights []float64
 	for l.more() {
 		weights = append(weights, l.finite())
 	}
 	require(weights == nil || len(weights) == len(atoms), "expected a weight for each atom")
-	const budget = 8 // part of the format
-	domain, narrower, left := taylor.Whole(), taylor.Narrower{}, box{}
-	if !narrower.Narrow(constraints, &domain, budget) || weights != nil && !narrower.Narrow([]taylor.Constraint{taylor.Combine(sum, constraints, weights)}, &domain, budget) {
+
+	var narrower taylor.Narrower
+	domain := taylor.Whole()
+	possible := narrower.Narrow(constraints, &domain, narrowingBudget)
+	if possible && weights != nil {
+		combined := []taylor.Constraint{taylor.Combine(sum, constraints, weights)}
+		possible = narrower.Narrow(combined, &domain, narrowingBudget)
+	}
+	if !possible {
 		return nil
 	}
+	left := box{}
 	for k, i := range sides[:space.Params] {
 		left[frame.Vars[i]] = domain.Part(k, frame.V[i])
 	}
 	return left
+}
+
+// sides reads a list of variables, and returns their slots in the frame.
+func (l *lemma) sides(frame *tape.Frame) (slots []int) {
+	for l.more() {
+		slot := slices.Index(frame.Vars, l.term())
+		require(slot >= 0 && !slices.Contains(slots, slot), "expected distinct variables of the atoms")
+		require(frame.V[slot].IsBounded(), "the variable has no bounded range")
+		slots = append(slots, slot)
+	}
+	return slots
 }

@@ -3,6 +3,8 @@ package kernel
 // A literal is twice the number of a proposition, plus 1 if it is negated.
 type literal int32
 
+func (l literal) not() literal { return l ^ 1 }
+
 // clauses is a set of clauses under unit propagation, which is all the Boolean reasoning
 // that the kernel does.
 type clauses struct {
@@ -13,7 +15,8 @@ type clauses struct {
 }
 
 func (c *clauses) proposition() literal {
-	c.isTrue, c.watching = append(c.isTrue, false, false), append(c.watching, nil, nil)
+	c.isTrue = append(c.isTrue, false, false)
+	c.watching = append(c.watching, nil, nil)
 	return literal(len(c.isTrue) - 2)
 }
 
@@ -23,8 +26,10 @@ func (c *clauses) add(clause ...literal) {
 	for _, l := range clause {
 		if c.isTrue[l] {
 			return
-		} else if !c.isTrue[l^1] && !seen[l] {
-			seen[l], open = true, append(open, l)
+		}
+		if !c.isTrue[l.not()] && !seen[l] {
+			seen[l] = true
+			open = append(open, l)
 		}
 	}
 	if len(open) < 2 {
@@ -38,18 +43,25 @@ func (c *clauses) add(clause ...literal) {
 
 // assume makes l true with all that follows, and reports whether no clause became false.
 func (c *clauses) assume(l literal) bool {
-	if c.isTrue[l] || c.isTrue[l^1] {
+	if c.isTrue[l] || c.isTrue[l.not()] {
 		return c.isTrue[l]
 	}
-	c.isTrue[l], c.trail = true, append(c.trail, l)
+	c.set(l)
 	for next := len(c.trail) - 1; next < len(c.trail); next++ {
-		if !c.visit(c.trail[next] ^ 1) {
+		if !c.visit(c.trail[next].not()) {
 			return false
 		}
 	}
 	return true
 }
 
+func (c *clauses) set(l literal) {
+	c.isTrue[l] = true
+	c.trail = append(c.trail, l)
+}
+
+// visit moves each watch off a literal that has become false. A clause with no other place
+// for it has only its first literal left, which is set, unless that is false too.
 func (c *clauses) visit(falsified literal) bool {
 	watching, consistent := c.watching[falsified], true
 	c.watching[falsified] = watching[:0]
@@ -57,17 +69,18 @@ func (c *clauses) visit(falsified literal) bool {
 		if clause[0] == falsified {
 			clause[0], clause[1] = clause[1], clause[0]
 		}
-		for k := 2; k < len(clause) && c.isTrue[clause[1]^1] && !c.isTrue[clause[0]]; k++ {
-			if !c.isTrue[clause[k]^1] {
+		for k := 2; k < len(clause) && c.isTrue[clause[1].not()] && !c.isTrue[clause[0]]; k++ {
+			if !c.isTrue[clause[k].not()] {
 				clause[1], clause[k] = clause[k], clause[1]
 			}
 		}
 		c.watching[clause[1]] = append(c.watching[clause[1]], clause)
-		if last := clause[0]; clause[1] == falsified && !c.isTrue[last] {
-			if c.isTrue[last^1] {
+		last := clause[0]
+		if clause[1] == falsified && !c.isTrue[last] {
+			if c.isTrue[last.not()] {
 				consistent = false
 			} else {
-				c.isTrue[last], c.trail = true, append(c.trail, last)
+				c.set(last)
 			}
 		}
 	}
@@ -78,7 +91,7 @@ func (c *clauses) visit(falsified literal) bool {
 func (c *clauses) implies(clause []literal) bool {
 	kept, conflict := len(c.trail), c.contradictory
 	for _, l := range clause {
-		conflict = conflict || !c.assume(l^1)
+		conflict = conflict || !c.assume(l.not())
 	}
 	for _, l := range c.trail[kept:] {
 		c.isTrue[l] = false

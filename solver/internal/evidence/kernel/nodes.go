@@ -32,7 +32,7 @@ func (c *checker) define() *expr.Node {
 	name := c.word()
 	if name == "name" {
 		ite := c.node()
-		require(ite.Op == expr.Ite || ite.Op == expr.Floor, "only an ite can be named")
+		require(ite.Op == expr.Ite || ite.Op == expr.Floor, "only an ite or a floor can be named")
 		return c.g.Name(ite)
 	}
 	op, known := expr.ParseOp(name)
@@ -54,7 +54,8 @@ func (c *checker) define() *expr.Node {
 		exponent := c.integer()
 		return c.g.PowInt(c.term(), exponent)
 	case op == expr.Ite:
-		yes, _ := c.sorted(true), c.sorted(true) // the negation is not taken on trust
+		yes := c.sorted(true)
+		c.sorted(true) // the negation is not taken on trust
 		expr.Walk(func(n *expr.Node) { require(n.Op != expr.Forall, "a condition may hold no quantifier") }, yes)
 		return c.g.Ite(yes, c.g.Negate(yes), c.term(), c.term())
 	case op == expr.Network:

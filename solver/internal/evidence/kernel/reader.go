@@ -1,5 +1,3 @@
-// Package kernel checks proofs. It makes no search: each step names a rule and all that
-// the rule needs, and the kernel recomputes the step's claim from the problem itself.
 package kernel
 
 import (
@@ -25,25 +23,30 @@ type Reader struct {
 	refined int // steps that had to be refined
 }
 
+// longestLine bounds the memory that one step can take.
+const longestLine = 64 << 20
+
 // NewReader returns a reader of steps that follow that many lines of a file.
 func NewReader(r io.Reader, linesBefore int) *Reader {
 	lines := bufio.NewScanner(r)
-	lines.Buffer(nil, 64<<20)
+	lines.Buffer(nil, longestLine)
 	return &Reader{lines: lines, line: linesBefore}
 }
 
 // A rejection is raised by panic, and becomes an ordinary error in [Reader.catch].
 type rejection string
 
+func reject(why string) { panic(rejection(why)) }
+
 func require(holds bool, otherwise string) {
 	if !holds {
-		panic(rejection(otherwise))
+		reject(otherwise)
 	}
 }
 
 func succeed(err error) {
 	if err != nil {
-		panic(rejection(err.Error()))
+		reject(err.Error())
 	}
 }
 
@@ -60,7 +63,8 @@ func (r *Reader) catch(err *error) {
 func (r *Reader) next(ctx context.Context) string {
 	succeed(context.Cause(ctx))
 	require(len(r.words) == 0, "the step has words left over")
-	r.line, r.rule = r.line+1, "end of file"
+	r.line++
+	r.rule = "end of file"
 	more := r.lines.Scan()
 	succeed(r.lines.Err())
 	require(more, "the proof ends too early")
@@ -119,6 +123,7 @@ func (r *Reader) interval() interval.Interval {
 
 func (r *Reader) rational() *big.Rat {
 	word := r.word()
+	// An exponent could ask for any amount of memory.
 	require(strings.Trim(word, "-0123456789/") == "", "expected a fraction")
 	x, ok := new(big.Rat).SetString(word)
 	require(ok, "expected a fraction")
@@ -143,6 +148,9 @@ func (c cells[T]) fresh(r *Reader) int {
 	return number
 }
 
+// Up to exactWholes, adding 1 to a whole float is exact.
+const exactWholes = 1 << 52
+
 // halves reads two intervals that cover x, or the whole numbers in it.
 func (r *Reader) halves(x interval.Interval, whole bool) (first, second interval.Interval) {
 	first, second = r.interval(), r.interval()
@@ -150,7 +158,7 @@ func (r *Reader) halves(x interval.Interval, whole bool) (first, second interval
 	if low.Lo > high.Lo {
 		low, high = high, low
 	}
-	touch := high.Lo <= low.Hi || whole && high.Lo == math.Floor(low.Hi)+1 && math.Abs(high.Lo) <= 1<<52
+	touch := high.Lo <= low.Hi || whole && high.Lo == math.Floor(low.Hi)+1 && math.Abs(high.Lo) <= exactWholes
 	require(touch && x.Subset(low.Hull(high)), "the halves leave out a part of the cell")
 	return first, second
 }
