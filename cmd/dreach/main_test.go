@@ -21,9 +21,18 @@ func TestMain(m *testing.M) {
 }
 
 func runScripts(t *testing.T, dir string) {
-	testscript.Run(t, testscript.Params{Dir: dir, RequireExplicitExec: true, Cmds: map[string]func(*testscript.TestScript, bool, []string){
-		"exits": exits, "resave": resave, "repeat": repeat, "same": same, "edit": edit, "halve": halve,
-	}})
+	testscript.Run(t, testscript.Params{
+		Dir:                 dir,
+		RequireExplicitExec: true,
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"exits": exits, "resave": resave, "repeat": repeat, "same": same, "edit": edit, "halve": halve,
+		},
+		Setup: func(env *testscript.Env) error {
+			contrib, err := filepath.Abs("../../contrib")
+			env.Setenv("CONTRIB", contrib)
+			return err
+		},
+	})
 }
 
 func TestScripts(t *testing.T) { runScripts(t, "testdata") }
@@ -52,7 +61,7 @@ func resave(ts *testscript.TestScript, _ bool, args []string) {
 	saved, known := map[string]string{
 		"bom": "\uFEFF" + text, "crlf": strings.ReplaceAll(text, "\n", "\r\n"), "cr": strings.ReplaceAll(text, "\n", "\r"),
 		"utf16le": wide(binary.LittleEndian, "\uFEFF"+text), "utf16be": wide(binary.BigEndian, "\uFEFF"+text),
-		"latin1": strings.ReplaceAll(text, "é", "\xe9"), "unended": strings.TrimSpace(text),
+		"latin1": strings.ReplaceAll(text, "é", "\xe9"), "unended": strings.TrimSpace(text), "padded": text + " \n\n",
 		"pasted": strings.NewReplacer("'", "′", " -", " −", " ", "\u00A0").Replace(text),
 	}[args[0]]
 	if !known {

@@ -16,6 +16,7 @@ type commandLine struct {
 	command, flags, files []string
 
 	help     bool
+	given    []string // the names of the flags
 	repeated []string // flags that take one value, but were given different ones
 
 	known  map[string]urfave.Flag // those of all commands
@@ -43,7 +44,7 @@ func parseLine(app *urfave.App, args []string, old *legacy) (*commandLine, error
 		switch {
 		case arg == "--":
 			l.files = append(l.files, args...)
-			return l, nil
+			args = nil
 		case first && app.Command(arg) != nil:
 			l.command = []string{arg}
 		case first && arg == "help" && !isFile(arg):
@@ -63,7 +64,7 @@ func parseLine(app *urfave.App, args []string, old *legacy) (*commandLine, error
 			args = args[used:]
 		}
 	}
-	return l, nil
+	return l, l.findSlip(app)
 }
 
 func isFile(path string) bool {
@@ -108,6 +109,7 @@ func (l *commandLine) addFlag(arg string, rest []string, old *legacy) (used int,
 		l.help = true
 		return used, nil
 	case !hasValue && !l.takesValue(name):
+		l.given = append(l.given, name)
 		l.flags = append(l.flags, "--"+name)
 		return used, nil
 	case !hasValue && len(rest) == 0:
@@ -116,11 +118,12 @@ func (l *commandLine) addFlag(arg string, rest []string, old *legacy) (used int,
 		value = rest[0]
 		used = 1
 	}
-	_, repeatable := l.known[name].(*urfave.StringSliceFlag)
+	_, repeatable := l.known[name].(repeatableFlag)
 	if earlier, given := l.values[name]; given && earlier != value && !repeatable {
 		l.repeated = append(l.repeated, dashed(name))
 	}
 	l.values[name] = value
+	l.given = append(l.given, name)
 	l.flags = append(l.flags, "--"+name+"="+value)
 	return used, nil
 }

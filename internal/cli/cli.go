@@ -70,6 +70,7 @@ func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) i
 	app := newApp(con)
 	line, err := parseLine(app, args[1:], &con.legacy)
 	if err == nil {
+		con.given = line.given
 		con.repeated = line.repeated
 		err = app.RunContext(ctx, line.arranged())
 	}

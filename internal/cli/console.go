@@ -22,6 +22,7 @@ type console struct {
 	out, log *stream // results; warnings, errors and progress
 	began    time.Time
 	legacy   legacy
+	given    []string // the names of the flags
 	repeated []string // flags of which only the last value counts
 
 	json, quiet, verbose bool

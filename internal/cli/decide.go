@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/solver"
@@ -25,6 +26,12 @@ func (cmd *decideCommand) run(ctx context.Context, con *console, args []string) 
 	}
 	if cmd.reach.pictures.wanted() {
 		con.warn("warning: only a .drh model can be drawn, not a script")
+	}
+	modelFlags := flagNames(&cmd.reach.model, &cmd.reach.runs, &cmd.reach.objective)
+	for _, name := range con.given {
+		if slices.Contains(modelFlags, name) {
+			con.warn("warning: " + dashed(name) + " is for models, and has no effect on a script")
+		}
 	}
 	solve := solveCommand{search: cmd.reach.search, verdict: cmd.reach.verdict, script: cmd.script}
 	return solve.run(ctx, con, args)

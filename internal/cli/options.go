@@ -29,7 +29,20 @@ func valued(name, usage string) urfave.Flag { return &urfave.StringFlag{Name: na
 
 // repeatable declares a flag that takes a value each time that it is given.
 func repeatable(name, usage string) urfave.Flag {
-	return &urfave.StringSliceFlag{Name: name, Usage: usage}
+	return repeatableFlag{&urfave.StringSliceFlag{Name: name, Usage: usage}}
+}
+
+type repeatableFlag struct{ *urfave.StringSliceFlag }
+
+// String gives the line of the help, where urfave/cli would name the flag twice.
+func (f repeatableFlag) String() string { return valued(f.Name, f.Usage+" (repeatable)").String() }
+
+// flagNames lists the names of the flags of some groups.
+func flagNames(groups ...optionGroup) (names []string) {
+	for _, group := range groups {
+		names = append(names, namesOf(group.flags())...)
+	}
+	return names
 }
 
 // searchOptions say how finely, how long and with how many threads to search.

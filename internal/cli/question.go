@@ -26,6 +26,9 @@ func (o *questionOptions) groups() []optionGroup { return []optionGroup{&o.model
 
 // load reads the model. A limit on time in its file serves in place of --time.
 func (o *questionOptions) load(ctx context.Context, con *console, args []string) (*loadedModel, error) {
+	if o.runs.pathOverrides {
+		con.warn(fmt.Sprintf("warning: -p sets the number of jumps to %d, in place of -k and -l", o.runs.bounds.MaxDepth))
+	}
 	model, err := o.model.load(ctx, con, args)
 	if err != nil || model.TimeLimit == nil || o.runs.bounds.TimeLimit != nil {
 		return model, err
@@ -52,6 +55,7 @@ type runOptions struct {
 	depthsGiven bool
 
 	depthFollowsTime bool // a limit on time lifts that on jumps
+	pathOverrides    bool // the path has a number of jumps that -k or -l excludes
 }
 
 const defaultDepth = 3
@@ -91,7 +95,7 @@ func (o *runOptions) read(c *urfave.Context) error {
 		return err
 	}
 	if c.IsSet("p") {
-		if err := o.readPath(c.String("p")); err != nil {
+		if err := o.readPath(c); err != nil {
 			return err
 		}
 	}
@@ -155,13 +159,15 @@ func parseDepth(flag, text string) (int, error) {
 	return n, nil
 }
 
-func (o *runOptions) readPath(text string) error {
-	path := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune("[], ", r) })
+func (o *runOptions) readPath(c *urfave.Context) error {
+	path := strings.FieldsFunc(c.String("p"), func(r rune) bool { return strings.ContainsRune("[], ", r) })
 	if len(path) == 0 {
 		return errors.New("-p needs a path of modes, such as [1,2,1]")
 	}
+	jumps := len(path) - 1
+	o.pathOverrides = jumps < o.bounds.MinDepth || jumps > o.bounds.MaxDepth && (c.IsSet("k") || c.IsSet("u"))
 	o.bounds.Path = path
-	o.bounds.MinDepth = len(path) - 1
-	o.bounds.MaxDepth = len(path) - 1
+	o.bounds.MinDepth = jumps
+	o.bounds.MaxDepth = jumps
 	return nil
 }

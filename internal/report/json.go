@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -45,8 +46,11 @@ type depthJSON struct {
 }
 
 // NewAnswer returns what the answers for models and scripts share.
-func NewAnswer(verdict solver.Verdict, reason error, objective *solver.Objective, precision float64, since time.Time) Answer {
-	a := Answer{Verdict: verdict.String(), Precision: precision, Seconds: time.Since(since).Round(time.Microsecond).Seconds(), Version: AnswerVersion}
+func NewAnswer(
+	verdict solver.Verdict, reason error, objective *solver.Objective, precision float64, since time.Time,
+) Answer {
+	seconds := time.Since(since).Round(time.Microsecond).Seconds()
+	a := Answer{Verdict: verdict.String(), Precision: precision, Seconds: seconds, Version: AnswerVersion}
 	if reason != nil {
 		a.Reason = reason.Error()
 	}
@@ -91,7 +95,8 @@ func (r JSON) End(result bmc.Result, warnings []string) {
 		a.Miss = &result.Miss
 		a.Depth = new(len(result.Witness.Steps) - 1)
 	}
-	if err := Line(r.Out, a); err != nil {
+	err := Line(r.Out, a)
+	if _, noNumber := errors.AsType[*json.UnsupportedValueError](err); noNumber {
 		fmt.Fprintln(r.Log, "dreach:", err)
 	}
 }
