@@ -1,6 +1,8 @@
 package enclose
 
 import (
+	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/dreach-go/dreach/internal/interval"
@@ -20,6 +22,28 @@ type Cell struct {
 
 // Choices returns the sides that belong to the first stage.
 func (c Cell) Choices() []interval.Interval { return c.Sides[:len(c.Exit.Choices)] }
+
+// A CellKey is the same for cells that hold the same runs, even if one belongs to a longer plan.
+type CellKey struct {
+	exit  *plan.Exit
+	sides string
+}
+
+// Key returns the key of a cell. That of nil is the zero key.
+func (c *Cell) Key() CellKey {
+	if c == nil {
+		return CellKey{}
+	}
+	var sides []byte
+	for i, x := range c.Sides {
+		if x != interval.Entire() {
+			sides = binary.AppendUvarint(sides, uint64(i))
+			sides = binary.LittleEndian.AppendUint64(sides, math.Float64bits(x.Lo))
+			sides = binary.LittleEndian.AppendUint64(sides, math.Float64bits(x.Hi))
+		}
+	}
+	return CellKey{c.Exit, string(sides)}
+}
 
 // The numbering of the later sides is part of the format of proofs.
 const (

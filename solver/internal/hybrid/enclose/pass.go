@@ -57,7 +57,7 @@ func (p *pass) resume(trail *Trail) *layer {
 	if trail == nil {
 		return firstLayer()
 	}
-	m := trail.rewind(p.question.Stages, p.settings)
+	m := trail.rewind(p.question, p.settings)
 	if m == nil {
 		return firstLayer()
 	}

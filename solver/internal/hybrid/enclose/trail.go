@@ -9,6 +9,7 @@ import (
 // A Trail holds the layers that the enclosure of one cell, or of all runs, has passed. The next
 // question, which mostly shares its first stages, goes on from there. The zero value is empty.
 type Trail struct {
+	cell     CellKey
 	settings Settings
 	marks    []mark
 }
@@ -41,18 +42,38 @@ func (t *Trail) DeadEnd() (stage int, found bool) {
 	return 0, false
 }
 
-// Trim keeps only the last layer, which is all that a longer plan needs.
+// Trim keeps only the last layer, which is all that a longer plan needs. The layer after the first
+// stage is not worth its memory, since no flow comes before it.
 func (t *Trail) Trim() {
-	if len(t.marks) > 1 {
-		t.marks = slices.Clone(t.marks[len(t.marks)-1:])
+	switch last := len(t.marks) - 1; {
+	case last < 0 || t.marks[last].number == 0:
+		*t = Trail{}
+	case last > 0:
+		t.marks = slices.Clone(t.marks[last:])
 	}
 }
 
+// Bytes estimates the memory that the trail holds.
+func (t *Trail) Bytes() int64 {
+	const perMark, perSide, perModel, perCoefficient = 400, 24, 160, 8
+	bytes := 0
+	for _, m := range t.marks {
+		bytes += perMark + perSide*len(m.seen)
+		for _, sets := range m.layer.sets {
+			for _, s := range sets {
+				bytes += len(s.models) * (perModel + perCoefficient*len(s.like().C))
+			}
+		}
+	}
+	return int64(bytes)
+}
+
 // rewind drops the marks that do not fit, and returns the last one that does, or nil.
-func (t *Trail) rewind(stages []*plan.Stage, settings Settings) *mark {
+func (t *Trail) rewind(question Question, settings Settings) *mark {
+	stages, cell := question.Stages, question.Cell.Key()
 	settings.Hasty = false // it changes no layer that is finished
-	if t.settings != settings {
-		*t = Trail{settings: settings}
+	if t.cell != cell || t.settings != settings {
+		*t = Trail{cell: cell, settings: settings}
 	}
 	for len(t.marks) > 0 {
 		m := &t.marks[len(t.marks)-1]

@@ -14,10 +14,10 @@ import (
 
 type box = []interval.Interval
 
-// A cell is a part of the runs, with how it is to be enclosed.
+// A cell is a part of the runs in one plan, with what is remembered of it.
 type cell struct {
 	enclose.Cell
-	settings enclose.Settings
+	*node
 
 	whole  box // the sides before any split
 	splits int
@@ -28,7 +28,7 @@ func rootsOf(w *work.Worker, graph *plan.Graph) ([]cell, error) {
 	cells, err := enclose.Cells(w, graph)
 	roots := make([]cell, len(cells))
 	for i, c := range cells {
-		roots[i] = cell{Cell: c, whole: c.Sides, number: int64(i)}
+		roots[i] = cell{Cell: c, node: &node{}, whole: c.Sides, number: int64(i)}
 	}
 	return roots, err
 }
@@ -95,9 +95,9 @@ func (c cell) left(side int, x interval.Interval) float64 {
 
 // measure takes the first extent that each later side shows as its whole.
 func (c *cell) measure(extents box) {
-	c.whole = slices.Clone(c.whole)
 	for i := len(c.Exit.Choices); i < len(extents); i++ {
 		if !c.whole[i].IsBounded() && enclose.IsWide(extents[i]) {
+			c.whole = slices.Clone(c.whole) // other cells share it
 			c.whole[i] = extents[i]
 		}
 	}

@@ -5,7 +5,8 @@
 // the level, and when to give up.
 //
 // The method is branch and bound. All runs are first enclosed at once. If that does not exclude the
-// goal, the free values are halved, by their blame for the error, until every cell does.
+// goal, the free values are halved, by their blame for the error, until every cell does. The cells
+// and their enclosures are kept for the next plan, which is mostly the same with one more stage.
 package refute
 
 import (
@@ -25,6 +26,8 @@ type Refuter struct {
 	encloser enclose.Encloser
 	settings enclose.Settings // for all runs at once
 	trail    enclose.Trail
+	forest   forest
+	recorded recordedTrails
 }
 
 // A Listener hears how a refutation goes. Any part may be nil.
@@ -76,7 +79,7 @@ func (r *Refuter) Refute(w *work.Worker, graph *plan.Graph, listener Listener) e
 		}
 	}
 	listener.Log.Line("choices")
-	return newSplitting(graph, listener, len(roots)).run(w, roots)
+	return r.forest.exclude(w, graph, roots, listener)
 }
 
 // atOnce encloses all runs, from the last layer that is still valid.

@@ -38,6 +38,20 @@ func (p *planting) over(vars []*expr.Node, t *expr.Node) *expr.Node {
 	return p.G.Substitution(map[*expr.Node]*expr.Node{p.Vars[0]: vars[0], p.Vars[1]: vars[1]})(t)
 }
 
+// startAnywhere starts the run at a random point of a random box.
+func (p *planting) startAnywhere() {
+	p.state = p.Point()
+	for i, x := range p.BoxAround(p.state) {
+		p.assert(p.within(p.vars[i], x.Lo, x.Hi))
+	}
+}
+
+// goal returns a tiny box around the present state, or beside it.
+func (p *planting) goal(shift float64) *expr.Node {
+	x, y := p.state[0]+shift, p.state[1]
+	return p.G.And(p.within(p.vars[0], x-1e-6, x+1e-6), p.within(p.vars[1], y-1e-5, y+1e-5))
+}
+
 // step adds a flow, with an invariant that the run grazes, then a guard and a reset.
 func (p *planting) step() bool {
 	g, x, y := p.G, p.Vars[0], p.Vars[1]
@@ -53,7 +67,8 @@ func (p *planting) step() bool {
 		return false
 	}
 	flow := g.NewFlow(p.Vars, rates)
-	p.assert(g.And(g.Along(expr.Integral, flow, slices.Concat([]*expr.Node{time}, p.vars, end)...), p.within(time, 0, 2)))
+	integral := g.Along(expr.Integral, flow, slices.Concat([]*expr.Node{time}, p.vars, end)...)
+	p.assert(g.And(integral, p.within(time, 0, 2)))
 	p.assert(g.Along(expr.Always, flow, g.Compare(expr.Le, end[0], g.Float(highest+0.01*float64(1+p.IntN(2)*100)))))
 	guard, reset := p.Term(1), p.Term(1)
 	level, guarded := p.Value(guard, p.state)
@@ -72,7 +87,7 @@ func (p *planting) step() bool {
 	noise := 0.01 * float64(p.IntN(2))
 	p.assert(g.Or(p.within(g.Sub(p.vars[1], p.over(end, reset)), 0, noise), g.Compare(expr.Eq, p.vars[1], g.Int(9))))
 	p.state[1] = next.Mid() + noise*min(p.Float64()*2, 1)
-	return true
+	return !math.IsNaN(p.state[0] + p.state[1])
 }
 
 type method func(*work.Worker, *plan.Graph) error
@@ -85,7 +100,8 @@ func search(w *work.Worker, graph *plan.Graph) error {
 func alignedPass(w *work.Worker, graph *plan.Graph) error {
 	cells, err := enclose.Cells(w, graph)
 	for _, c := range cells {
-		result, failure := new(enclose.Encloser).Enclose(w, cellQuestion(w, graph, &c), enclose.Settings{Level: 1, Aligned: true}, nil)
+		settings := enclose.Settings{Level: 1, Aligned: true}
+		result, failure := new(enclose.Encloser).Enclose(w, cellQuestion(w, graph, &c), settings, nil)
 		if result.Reached {
 			failure = errReached
 		}
@@ -110,25 +126,23 @@ func TestAPlantedRunIsNeverRefuted(t *testing.T) {
 	planted, sharp := 0, 0
 	for trial := range 400 {
 		p := &planting{Source: exprtest.New(uint64(trial), 2)}
-		p.vars, p.state = p.fresh(), p.Point()
-		for i, x := range p.BoxAround(p.state) {
-			p.assert(p.within(p.vars[i], x.Lo, x.Hi))
-		}
+		p.vars = p.fresh()
+		p.startAnywhere()
 		ok := true
 		for range []int{1, 2, 3, 1, 2, 8}[trial%6] {
 			ok = ok && p.step()
 		}
-		if !ok || math.IsNaN(p.state[0]+p.state[1]) {
+		if !ok {
 			continue
 		}
-		goal := func(shift float64) []*expr.Node {
-			return append(slices.Clip(p.assertions),
-				p.within(p.vars[0], p.state[0]+shift-1e-6, p.state[0]+shift+1e-6), p.within(p.vars[1], p.state[1]-1e-5, p.state[1]+1e-5))
+		planted++
+		isRefuted := func(by method, shift float64, effort work.Cost) bool {
+			return refute(t, by, p.G, append(slices.Clip(p.assertions), p.goal(shift)), effort) == nil
 		}
-		if planted++; refute(t, search, p.G, goal(0), 20*work.Millisecond) == nil || refute(t, alignedPass, p.G, goal(0), 10*work.Millisecond) == nil {
+		if isRefuted(search, 0, 20*work.Millisecond) || isRefuted(alignedPass, 0, 10*work.Millisecond) {
 			t.Fatalf("trial %d: a run that ends at %v was refuted", trial, p.state)
 		}
-		if refute(t, search, p.G, goal(0.005), 5*work.Millisecond) == nil {
+		if isRefuted(search, 0.005, 5*work.Millisecond) {
 			sharp++
 		}
 	}

@@ -1,6 +1,7 @@
 package refute
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
@@ -33,7 +34,8 @@ func (r *Refuter) Confirm(
 	before := w.Spent()
 	question, trail := enclose.Question{Stages: graph.Stages}, &r.trail
 	if recorded != nil {
-		question, trail = cellQuestion(w, graph, recorded), nil
+		question, trail = cellQuestion(w, graph, recorded), r.recorded.borrow(graph, recorded)
+		defer r.recorded.used.keep(trail)
 	}
 	result, err := r.encloser.Enclose(w, question, settings, trail)
 	if err != nil || !result.Reached {
@@ -44,11 +46,34 @@ func (r *Refuter) Confirm(
 		if recorded == nil {
 			return new(Refuter).Refute(w, graph, Listener{})
 		}
-		start := cell{Cell: *recorded, settings: settings, whole: recorded.Sides}
-		return newSplitting(graph, Listener{}, 1).run(w, []cell{start})
+		start := cell{Cell: *recorded, node: &node{settings: settings}, whole: recorded.Sides}
+		return new(forest).exclude(w, graph, []cell{start}, Listener{})
 	})
 	if err != nil {
 		return false, errReached
 	}
 	return true, nil
+}
+
+// recordedTrails keeps the trails of the cells in the proof for one plan, since the proof for the next
+// mostly has the same cells.
+type recordedTrails struct {
+	graph         *plan.Graph
+	present, last map[enclose.CellKey]*enclose.Trail
+	used          memory
+}
+
+func (r *recordedTrails) borrow(graph *plan.Graph, c *enclose.Cell) *enclose.Trail {
+	if graph != r.graph {
+		for _, unused := range r.last {
+			r.used.borrow(unused)
+		}
+		r.graph, r.last, r.present = graph, r.present, map[enclose.CellKey]*enclose.Trail{}
+	}
+	key := c.Key()
+	trail := cmp.Or(r.last[key], &enclose.Trail{})
+	delete(r.last, key)
+	r.used.borrow(trail)
+	r.present[key] = trail
+	return trail
 }

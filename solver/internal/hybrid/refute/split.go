@@ -1,6 +1,7 @@
 package refute
 
 import (
+	"slices"
 	"strconv"
 	"sync/atomic"
 
@@ -14,23 +15,22 @@ import (
 // A splitting refines cells until each is excluded. Its workers share it.
 type splitting struct {
 	graph    *plan.Graph
+	forest   *forest
 	listener Listener
 	numbered atomic.Int64
 	failure  atomic.Pointer[error]
 }
 
-func newSplitting(graph *plan.Graph, listener Listener, roots int) *splitting {
-	s := &splitting{graph: graph, listener: listener}
-	s.numbered.Store(int64(roots))
-	return s
-}
-
-// run returns nil if no run starts in the cells.
-func (s *splitting) run(w *work.Worker, cells []cell) error {
-	proved := work.Explore(w, cells, func(w *work.Worker) work.Visitor[cell] {
+// exclude returns nil if no run of the plan starts in the roots, which have one exit each.
+func (f *forest) exclude(w *work.Worker, graph *plan.Graph, roots []cell, listener Listener) error {
+	f.turnTo(graph.Stages)
+	f.recall(roots)
+	s := &splitting{graph: graph, forest: f, listener: listener}
+	s.numbered.Store(int64(len(roots)))
+	proved := work.Explore(w, roots, func(w *work.Worker) work.Visitor[cell] {
 		v := &visitor{splitting: s, worker: w}
 		return func(c cell, push func(cell)) bool {
-			err := v.refine(c, push)
+			err := v.visit(c, push)
 			if err != nil {
 				s.failure.CompareAndSwap(nil, &err)
 			}
@@ -53,8 +53,41 @@ type visitor struct {
 	encloser enclose.Encloser
 }
 
+// visit excludes a cell, or pushes finer ones that cover it.
+func (v *visitor) visit(c cell, push func(cell)) error {
+	if c.excludedIn == v.forest.plan {
+		v.exclude(c)
+		return nil
+	}
+	v.forest.used.borrow(&c.trail)
+	defer v.forest.used.keep(&c.trail)
+	if c.split == nil {
+		return v.refine(c, push)
+	}
+	return v.revisit(c, push)
+}
+
+// revisit goes down through a cell that was split before, unless it can now be excluded whole.
+func (v *visitor) revisit(c cell, push func(cell)) error {
+	if c.isWorthATry(v.forest.plan) {
+		c.settings.Hasty = true
+		result, err := v.enclose(c)
+		if err != nil {
+			return err
+		}
+		c.triedIn = v.forest.plan
+		c.isLost = result.Lost != nil
+		if !result.Reached {
+			v.exclude(c)
+			return nil
+		}
+	}
+	v.descend(c, c.split, push)
+	return nil
+}
+
 func (v *visitor) enclose(c cell) (enclose.Result, error) {
-	return v.encloser.Enclose(v.worker, cellQuestion(v.worker, v.graph, &c.Cell), c.settings, nil)
+	return v.encloser.Enclose(v.worker, cellQuestion(v.worker, v.graph, &c.Cell), c.settings, &c.trail)
 }
 
 func cellQuestion(w *work.Worker, graph *plan.Graph, c *enclose.Cell) enclose.Question {
@@ -65,21 +98,23 @@ func cellQuestion(w *work.Worker, graph *plan.Graph, c *enclose.Cell) enclose.Qu
 // triesHarderEvery is how many splits lie between the cells that spend more on a lost enclosure.
 const triesHarderEvery = 4
 
-func (c cell) triesHarder() bool { return c.splits%triesHarderEvery == 0 }
+func triesHarder(splits int) bool { return splits%triesHarderEvery == 0 }
 
 // attempt encloses the runs from a cell. If that is lost, it now and then tries the other
 // way of keeping time, and the cell keeps the one that gets further.
-func (v *visitor) attempt(c *cell) (enclose.Result, error) {
-	first, err := v.enclose(*c)
-	if err != nil || !first.Reached || first.Lost == nil || !c.triesHarder() {
+func (v *visitor) attempt(c cell) (enclose.Result, error) {
+	first, err := v.enclose(c)
+	if err != nil || !first.Reached || first.Lost == nil || !triesHarder(c.splits) {
 		return first, err
 	}
-	other := *c
+	other := c
+	other.node = &node{settings: c.settings}
 	other.settings.Aligned = !c.settings.Aligned
 	other.settings.Hasty = true
 	second, err := v.enclose(other)
-	if second.Lost == nil || first.Lost.Before(*second.Lost) {
+	if err == nil && (second.Lost == nil || first.Lost.Before(*second.Lost)) {
 		c.settings.Aligned = other.settings.Aligned
+		c.trail = other.trail
 	}
 	return second, err
 }
@@ -101,12 +136,12 @@ func (c cell) wantsHigherLevel(result enclose.Result) bool {
 
 // refine encloses the runs from a cell, and replaces it by finer ones if that fails.
 func (v *visitor) refine(c cell, push func(cell)) error {
-	result, err := v.attempt(&c)
+	result, err := v.attempt(c)
 	if err != nil {
 		return err
 	}
 	if !result.Reached {
-		v.logExcluded(c)
+		v.exclude(c)
 		return nil
 	}
 	if v.listener.Suspect != nil {
@@ -120,7 +155,7 @@ func (v *visitor) refine(c cell, push func(cell)) error {
 		c.settings.Hasty = false
 		push(c)
 	case side >= 0:
-		v.split(c, side, result.Extents[side], push)
+		v.descend(c, v.newSplit(c, side, result.Extents[side]), push)
 	case c.settings.Hasty:
 		c.settings.Hasty = false
 		push(c)
@@ -132,18 +167,34 @@ func (v *visitor) refine(c cell, push func(cell)) error {
 	return nil
 }
 
-func (v *visitor) split(c cell, side int, extent interval.Interval, push func(cell)) {
-	halves := c.halve(side, extent)
+func (v *visitor) newSplit(c cell, side int, extent interval.Interval) *split {
+	half := node{settings: c.settings}
+	half.settings.Hasty = !triesHarder(c.splits + 1)
+	s := &split{side: side, extent: extent, whole: c.whole, halves: [2]node{half, half}}
+	c.trail = enclose.Trail{}
+	if v.forest.used.admitsSplit() {
+		c.split = s
+	}
+	return s
+}
+
+// descend pushes the halves of a cell.
+func (v *visitor) descend(c cell, s *split, push func(cell)) {
+	added := c.whole[len(s.whole):] // a deeper plan has more sides
+	c.whole = append(slices.Clip(s.whole), added...)
+	halves := c.halve(s.side, s.extent)
 	halves[1].number = v.numbered.Add(1)
-	parts := [2]interval.Interval{halves[0].Sides[side], halves[1].Sides[side]}
-	v.listener.Log.Append([]byte(proof.Split(c.number, halves[1].number, strconv.Itoa(side), parts)))
-	for _, half := range halves {
-		half.settings.Hasty = !half.triesHarder()
+	parts := [2]interval.Interval{halves[0].Sides[s.side], halves[1].Sides[s.side]}
+	v.listener.Log.Append([]byte(proof.Split(c.number, halves[1].number, strconv.Itoa(s.side), parts)))
+	for i, half := range halves {
+		half.node = &s.halves[i]
 		push(half)
 	}
 }
 
-func (v *visitor) logExcluded(c cell) {
+// exclude records that a cell holds no run.
+func (v *visitor) exclude(c cell) {
+	c.excludedIn = v.forest.plan
 	rule := "enclose"
 	if c.settings.Aligned {
 		rule = "enclose-aligned"
