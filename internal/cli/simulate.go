@@ -102,8 +102,8 @@ func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string
 	con.answer(func() {
 		if con.json {
 			err = report.Line(con.out, report.NewSimulation(samples, arrivals, con.takeWarnings()))
-		} else if !con.quiet {
-			report.Samples(con.out, samples, arrivals)
+		} else {
+			report.Samples(con.out, samples, arrivals, con.quiet)
 		}
 	})
 	if err != nil {

@@ -28,7 +28,7 @@ func (r DReach) Begin() {
 	fmt.Fprintln(r.Out, "dReal Options:", strings.Join(r.SolverFlags, " "))
 }
 
-func (r DReach) listsPaths() bool { return !r.Disjunctive && r.Model.Components[0].Name == "" }
+func (r DReach) listsPaths() bool { return !r.Disjunctive && !isNetwork(r.Model) }
 
 // NumbersFormulas reports whether dReach would have solved several formulas for each depth.
 func (r DReach) NumbersFormulas() bool { return r.listsPaths() && r.Question.Path == nil }

@@ -62,8 +62,10 @@ func (r Text) number(x float64) string {
 }
 
 // Samples prints how some simulated runs end.
-func Samples(w io.Writer, samples []bmc.Sample, arrivals []observe.Arrival) {
-	Table(w, prose.Samples(samples, arrivals))
+func Samples(w io.Writer, samples []bmc.Sample, arrivals []observe.Arrival, summaryOnly bool) {
+	if !summaryOnly {
+		Table(w, prose.Samples(samples, arrivals))
+	}
 	fmt.Fprintln(w, strings.Join(prose.Simulation(arrivals), " "))
 }
 

@@ -54,60 +54,87 @@ func (pairs Signal) Read() (signal solver.Signal, err error) {
 	return signal, nil
 }
 
-// Trace is the inverse of NewWitness.
+// NewWitness returns the JSON for a run.
+func NewWitness(trace *bmc.Trace) *Witness {
+	w := &Witness{}
+	for i := range trace.Steps {
+		w.Steps = append(w.Steps, newStep(trace, i))
+	}
+	return w
+}
+
+func newStep(trace *bmc.Trace, i int) stepJSON {
+	model, step := trace.Model, trace.Steps[i]
+	out := stepJSON{
+		Duration: step.Duration,
+		Start:    map[string]float64{},
+		End:      map[string]float64{},
+		Inputs:   map[string]Signal{},
+	}
+	for v, variable := range model.Variables {
+		out.Start[variable.Now.Name()] = step.Start[v]
+		out.End[variable.Now.Name()] = step.End[v]
+	}
+	for k, signal := range step.Inputs {
+		out.Inputs[model.Inputs[k].Var.Name()] = NewSignal(signal)
+	}
+	names := trace.ModeNames(i)
+	if !isNetwork(model) {
+		out.Mode = names[0]
+		return out
+	}
+	out.Labels = append([]string{}, step.Labels...) // never null
+	out.Modes = map[string]string{}
+	for c, component := range model.Components {
+		out.Modes[component.Name] = names[c]
+	}
+	return out
+}
+
+func isNetwork(model *drh.Model) bool { return model.Components[0].Name != "" }
+
+// Trace is the inverse of NewWitness. It finds what is missing, but leaves it to [bmc.Certify]
+// whether the steps are a run.
 func (w *Witness) Trace(model *drh.Model) (*bmc.Trace, error) {
+	if len(w.Steps) == 0 {
+		return nil, errors.New("the witness has no steps")
+	}
 	trace := &bmc.Trace{Model: model}
 	for i, in := range w.Steps {
-		step := bmc.Step{Duration: in.Duration, Labels: in.Labels}
-		for _, v := range model.Variables {
-			start, hasStart := in.Start[v.Now.Name()]
-			end, hasEnd := in.End[v.Now.Name()]
-			if step.Start, step.End = append(step.Start, start), append(step.End, end); !hasStart || !hasEnd {
-				return nil, fmt.Errorf("step %d has no value for %q", i, v.Now.Name())
-			}
-		}
-		for _, c := range model.Components {
-			name := cmp.Or(in.Mode, in.Modes[c.Name])
-			if step.Modes = append(step.Modes, slices.IndexFunc(c.Modes, func(m drh.Mode) bool { return m.Name == name })); slices.Contains(step.Modes, -1) {
-				return nil, fmt.Errorf("step %d is in the mode %q, which the model lacks", i, name)
-			}
-		}
-		for _, input := range model.Inputs {
-			signal, err := in.Inputs[input.Var.Name()].Read()
-			if err != nil {
-				return nil, fmt.Errorf("step %d has no valid signal for %q: %w", i, input.Var.Name(), err)
-			}
-			step.Inputs = append(step.Inputs, signal)
+		step, err := in.read(model)
+		if err != nil {
+			return nil, fmt.Errorf("step %d %w", i, err)
 		}
 		trace.Steps = append(trace.Steps, step)
-	}
-	if trace.Steps == nil {
-		return nil, errors.New("the witness has no steps")
 	}
 	return trace, nil
 }
 
-// NewWitness returns the JSON for a run.
-func NewWitness(trace *bmc.Trace) *Witness {
-	w, model := &Witness{}, trace.Model
-	for i, step := range trace.Steps {
-		out := stepJSON{Duration: step.Duration, Start: map[string]float64{}, End: map[string]float64{}}
-		for v, variable := range model.Variables {
-			out.Start[variable.Now.Name()], out.End[variable.Now.Name()] = step.Start[v], step.End[v]
+func (in stepJSON) read(model *drh.Model) (bmc.Step, error) {
+	step := bmc.Step{Duration: in.Duration, Labels: in.Labels}
+	for _, v := range model.Variables {
+		start, hasStart := in.Start[v.Now.Name()]
+		end, hasEnd := in.End[v.Now.Name()]
+		if !hasStart || !hasEnd {
+			return step, fmt.Errorf("has no value for %q", v.Now.Name())
 		}
-		if names := trace.ModeNames(i); model.Components[0].Name == "" {
-			out.Mode = names[0]
-		} else {
-			out.Modes, out.Labels = map[string]string{}, append([]string{}, step.Labels...)
-			for c, component := range model.Components {
-				out.Modes[component.Name] = names[c]
-			}
-		}
-		out.Inputs = map[string]Signal{}
-		for k, signal := range step.Inputs {
-			out.Inputs[model.Inputs[k].Var.Name()] = NewSignal(signal)
-		}
-		w.Steps = append(w.Steps, out)
+		step.Start = append(step.Start, start)
+		step.End = append(step.End, end)
 	}
-	return w
+	for _, c := range model.Components {
+		name := cmp.Or(in.Mode, in.Modes[c.Name])
+		mode := slices.IndexFunc(c.Modes, func(m drh.Mode) bool { return m.Name == name })
+		if mode < 0 {
+			return step, fmt.Errorf("is in the mode %q, which the model lacks", name)
+		}
+		step.Modes = append(step.Modes, mode)
+	}
+	for _, input := range model.Inputs {
+		signal, err := in.Inputs[input.Var.Name()].Read()
+		if err != nil {
+			return step, fmt.Errorf("has no valid signal for %q: %w", input.Var.Name(), err)
+		}
+		step.Inputs = append(step.Inputs, signal)
+	}
+	return step, nil
 }
