@@ -3,14 +3,12 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"time"
 
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/dreach-go/dreach/internal/format/smtlib"
-	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )
@@ -222,9 +220,7 @@ func (s *script) checkSat(ctx context.Context) (err error) {
 	}
 	s.model, s.refuted = result.Model, result.Verdict == solver.Unsat
 	if s.lastWasUnsat = s.refuted; s.json {
-		if err := report.Line(s.out, s.answer(result)); err != nil {
-			fmt.Fprintln(s.log, "dreach:", err)
-		}
+		s.answer(result).Print(s.out, s.log)
 	} else {
 		s.print(result)
 	}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -95,10 +94,17 @@ func (r JSON) End(result bmc.Result, warnings []string) {
 		a.Miss = &result.Miss
 		a.Depth = new(len(result.Witness.Steps) - 1)
 	}
-	err := Line(r.Out, a)
-	if _, noNumber := errors.AsType[*json.UnsupportedValueError](err); noNumber {
-		fmt.Fprintln(r.Log, "dreach:", err)
+	a.Print(r.Out, r.Log)
+}
+
+// Print writes the answer on a line, or says in the log why it has no JSON.
+func (a Answer) Print(out, log io.Writer) {
+	text, err := json.Marshal(a)
+	if err != nil {
+		fmt.Fprintln(log, "dreach:", err)
+		return
 	}
+	fmt.Fprintf(out, "%s\n", text)
 }
 
 func finite(x float64) *float64 {
