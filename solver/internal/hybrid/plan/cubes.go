@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dreach-go/dreach/solver/internal/expr"
@@ -20,8 +21,22 @@ type cubeSearch struct {
 	err    error
 }
 
-// maxBranches bounds the search at one location. Beyond it, clause learning does better.
-const maxBranches = 20_000
+const (
+	// maxBranches bounds the search at one location. Beyond it, clause learning does better.
+	maxBranches = 20_000
+
+	// An encoder puts the test of a mode within this many connectives of its case.
+	lookahead = 3
+
+	// optionCost is the work of finding the status of one case.
+	optionCost = 80
+)
+
+func newCubeSearch(w *work.Worker, from *Location, found func()) *cubeSearch {
+	values := make([]*expr.Node, len(from.shape.slots))
+	copy(values, from.values)
+	return &cubeSearch{Shape: from.shape, w: w, values: values, found: found, budget: maxBranches}
+}
 
 type status int8
 
@@ -50,34 +65,34 @@ func (c *cubeSearch) status(f *expr.Node, depth int) status {
 			return statusOf(value.Op == expr.True)
 		}
 	case expr.And, expr.Or:
-		if depth == 0 {
-			return open
-		}
-		result := statusOf(f.Op == expr.And)
-		for _, a := range f.Args {
-			if s := c.status(a, depth-1); s == statusOf(f.Op == expr.Or) {
-				return s
-			} else if s == open {
-				result = open
-			}
-		}
-		return result
+		return c.junctionStatus(f, depth)
 	}
-	if v, bound, flipped, ok := f.AsBound(); ok && c.values[c.number[v]] != nil {
-		sign := compare(c.values[c.number[v]], c.orZero(bound))
-		if flipped {
-			sign = -sign
-		}
-		return statusOf(f.Op.Holds(sign))
+	v, bound, flipped, ok := f.AsBound()
+	if !ok || c.values[c.number[v]] == nil {
+		return open
 	}
-	return open
+	sign := compare(c.values[c.number[v]], cmp.Or(bound, c.g.Zero))
+	if flipped {
+		sign = -sign
+	}
+	return statusOf(f.Op.Holds(sign))
 }
 
-func (c *cubeSearch) orZero(constant *expr.Node) *expr.Node {
-	if constant == nil {
-		return c.g.Zero
+func (c *cubeSearch) junctionStatus(f *expr.Node, depth int) status {
+	if depth == 0 {
+		return open
 	}
-	return constant
+	decisive := statusOf(f.Op == expr.Or)
+	result := -decisive
+	for _, a := range f.Args {
+		switch c.status(a, depth-1) {
+		case decisive:
+			return decisive
+		case open:
+			result = open
+		}
+	}
+	return result
 }
 
 func compare(a, b *expr.Node) int {
@@ -108,7 +123,7 @@ func (c *cubeSearch) assume(f *expr.Node, agenda *[]*expr.Node) bool {
 	case f.Op == expr.NotBool:
 		c.assign(f.Args[0], c.g.False)
 	case isBound && f.Op == expr.Eq:
-		c.assign(v, c.orZero(value))
+		c.assign(v, cmp.Or(value, c.g.Zero))
 	case isBound && f.Op == expr.Ne:
 		*agenda = append(*agenda, f)
 	default:
@@ -118,22 +133,19 @@ func (c *cubeSearch) assume(f *expr.Node, agenda *[]*expr.Node) bool {
 }
 
 func (c *cubeSearch) assign(v, value *expr.Node) {
-	c.values[c.number[v]], c.trail = value, append(c.trail, c.number[v])
+	c.values[c.number[v]] = value
+	c.trail = append(c.trail, c.number[v])
 }
 
 // search finds the cubes that satisfy f and the agenda.
 func (c *cubeSearch) search(f *expr.Node, agenda []*expr.Node) {
-	trail, leaves := len(c.trail), len(c.leaves)
-	defer func() {
-		for _, slot := range c.trail[trail:] {
-			c.values[slot] = nil
-		}
-		c.trail, c.leaves = c.trail[:trail], c.leaves[:leaves]
-	}()
-	if c.budget--; c.budget < 0 && c.err == nil {
-		c.err = ErrTooManyCases
+	defer c.undo(len(c.trail), len(c.leaves))
+	c.budget--
+	if c.budget < 0 {
+		c.err = cmp.Or(c.err, ErrTooManyCases)
 	}
-	if agenda = slices.Clone(agenda); c.err != nil || !c.assume(f, &agenda) {
+	agenda = slices.Clone(agenda)
+	if c.err != nil || !c.assume(f, &agenda) {
 		return
 	}
 	cases, ok := c.propagate(&agenda)
@@ -146,18 +158,23 @@ func (c *cubeSearch) search(f *expr.Node, agenda []*expr.Node) {
 	}
 }
 
-// propagate settles each disjunction that has one case left. It then takes the one
-// with the fewest off the agenda, and returns its cases.
-func (c *cubeSearch) propagate(agenda *[]*expr.Node) (fewest []*expr.Node, ok bool) {
-	for changed, at := true, 0; ; {
-		if !changed {
-			if fewest != nil {
-				*agenda = slices.Delete(*agenda, at, at+1)
-			}
-			return fewest, true
-		}
+func (c *cubeSearch) undo(trail, leaves int) {
+	for _, slot := range c.trail[trail:] {
+		c.values[slot] = nil
+	}
+	c.trail = c.trail[:trail]
+	c.leaves = c.leaves[:leaves]
+}
+
+// propagate settles each disjunction that has one case left. It then takes the best
+// of the others off the agenda, and returns its cases. It fails on a contradiction.
+func (c *cubeSearch) propagate(agenda *[]*expr.Node) (best []*expr.Node, ok bool) {
+	place := 0 // of the best in the agenda
+	for changed := true; changed; {
 		items := *agenda
-		changed, fewest, *agenda = false, nil, nil
+		*agenda = nil
+		best = nil
+		changed = false
 		for _, f := range items {
 			cases, satisfied := c.cases(f)
 			switch {
@@ -167,33 +184,42 @@ func (c *cubeSearch) propagate(agenda *[]*expr.Node) (fewest []*expr.Node, ok bo
 			case f.Op != expr.Or:
 				*agenda = append(*agenda, f)
 			case len(cases) == 1:
-				if changed = true; !c.assume(cases[0], agenda) {
+				changed = true
+				if !c.assume(cases[0], agenda) {
 					return nil, false
 				}
 			default:
-				if fewest == nil || len(cases) < len(fewest) && !slices.ContainsFunc(cases, isWeak) || slices.ContainsFunc(fewest, isWeak) && !slices.ContainsFunc(cases, isWeak) {
-					fewest, at = cases, len(*agenda)
+				if best == nil || isBetterSplit(cases, best) {
+					best, place = cases, len(*agenda)
 				}
 				*agenda = append(*agenda, f)
 			}
 		}
 	}
+	if best != nil {
+		*agenda = slices.Delete(*agenda, place, place+1)
+	}
+	return best, true
 }
 
-// isWeak reports whether a case fixes no value, so that other disjunctions should
-// be split first: they may well settle this one.
-func isWeak(f *expr.Node) bool { return f.Op != expr.And && f.Op != expr.Eq }
+// isBetterSplit prefers disjunctions whose cases all fix values, since those may well settle the others.
+// Among them it prefers few cases.
+func isBetterSplit(cases, than []*expr.Node) bool {
+	isWeak := func(f *expr.Node) bool { return f.Op != expr.And && f.Op != expr.Eq }
+	return !slices.ContainsFunc(cases, isWeak) && (len(cases) < len(than) || slices.ContainsFunc(than, isWeak))
+}
 
+// cases returns the operands of a disjunction that may still hold, unless one already does.
 func (c *cubeSearch) cases(f *expr.Node) (cases []*expr.Node, satisfied bool) {
 	options := []*expr.Node{f}
 	if f.Op == expr.Or {
 		options = f.Args
 	}
-	if !c.w.Spend(int64(80*len(options))) && c.err == nil {
-		c.err = ErrStopped
+	if !c.w.Spend(int64(optionCost * len(options))) {
+		c.err = cmp.Or(c.err, ErrStopped)
 	}
 	for _, option := range options {
-		switch c.status(option, 3) {
+		switch c.status(option, lookahead) {
 		case holds:
 			return nil, true
 		case open:

@@ -1,11 +1,34 @@
 package plan
 
 import (
+	"cmp"
 	"slices"
 
-	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/numeric/tape"
+)
+
+// An Exit leads to the next stage. It maps the state of the move, followed by the
+// values of some free choices, to the state of the next location.
+type Exit struct {
+	*Transfer
+	Choices []*expr.Node
+	Kinds   []Kind // by constraint
+
+	// Key is the same for exits of one stage that lead to the same location.
+	Key string
+
+	constants []*expr.Node // for the next location
+	locals    []*expr.Node // the value of each local slot
+}
+
+// A Kind says what a constraint of an exit depends on.
+type Kind uint8
+
+// The kinds of constraints.
+const (
+	Given  Kind = iota // only on what is fixed before the flow
+	Timed              // on the time of the exit, and on no choice
+	Chosen             // on a choice
 )
 
 // A solved cube has its local variables eliminated wherever an equation allows.
@@ -18,42 +41,27 @@ type solved struct {
 
 // solve returns nil if the cube is contradictory. The atoms on the state of the
 // location alone are returned apart, since they can be tested before the flow.
-func (s *Shape) solve(m *motion, atoms []*expr.Node, fixed map[*expr.Node]*expr.Node) (exit *solved, entry []*expr.Node) {
-	g := s.g
-	atoms = slices.Concat(m.equations, atoms, m.invariant.Conjuncts())
-	values := slices.Clone(s.slots)
-	for definitions := fixed; definitions != nil; definitions = s.definitions(atoms) {
-		substitute := g.Substitution(definitions)
-		for i := range values {
-			values[i] = substitute(values[i])
-		}
-		for i := range atoms {
-			if atoms[i] = substitute(atoms[i]); atoms[i] == g.False {
-				return nil, nil
-			}
-		}
-		atoms = slices.DeleteFunc(atoms, func(a *expr.Node) bool { return a == g.True })
+func (s *Shape) solve(
+	m *motion, atoms []*expr.Node, fixed map[*expr.Node]*expr.Node,
+) (exit *solved, entry []*expr.Node) {
+	atoms, values, ok := s.eliminate(slices.Concat(m.equations, atoms, m.invariant.Conjuncts()), fixed)
+	if !ok {
+		return nil, nil
 	}
 	exit = &solved{locals: values[s.ins:]}
-	for i, v := range s.slots {
-		if v.Whole && values[i].Op == expr.Const && !values[i].Rat.IsInt() {
-			return nil, nil
-		}
-	}
+	isLater := func(v *expr.Node) bool { return !s.comesIn(v) }
 	for _, a := range expr.Distinct(atoms) {
 		switch {
-		case !a.Op.IsAtom() || a.Op == expr.Ne || m.implies(g, a):
-		case !slices.ContainsFunc(expr.Variables(a), func(v *expr.Node) bool { return !s.comesIn(v) }):
-			entry = append(entry, a)
-		default:
+		case !a.Op.IsAtom() || a.Op == expr.Ne || m.implies(a):
+		case slices.ContainsFunc(expr.Variables(a), isLater):
 			exit.atoms = append(exit.atoms, a)
+		default:
+			entry = append(entry, a)
 		}
 	}
-	exit.constraints = newConstraints(g, exit.atoms)
-	for _, allowed := range exit.constraints.allowed {
-		if allowed.IsEmpty() {
-			return nil, nil
-		}
+	exit.constraints = newConstraints(s.g, exit.atoms)
+	if exit.constraints.areContradictory() {
+		return nil, nil
 	}
 	for _, v := range s.outs {
 		exit.outs = append(exit.outs, values[s.number[v]])
@@ -61,123 +69,79 @@ func (s *Shape) solve(m *motion, atoms []*expr.Node, fixed map[*expr.Node]*expr.
 	return exit, entry
 }
 
-func (s *Shape) comesIn(v *expr.Node) bool {
-	i, isSlot := s.number[v]
-	return isSlot && i < s.ins
+// eliminate substitutes the fixed values, and then solves equations for as long as it can. It returns the
+// atoms that are left and the value of each slot, or fails if it meets a contradiction.
+func (s *Shape) eliminate(atoms []*expr.Node, fixed map[*expr.Node]*expr.Node) (left, values []*expr.Node, ok bool) {
+	values = slices.Clone(s.slots)
+	for definitions := fixed; definitions != nil; definitions = s.definitions(atoms) {
+		substitute := s.g.Substitution(definitions)
+		for i := range values {
+			values[i] = substitute(values[i])
+		}
+		for i := range atoms {
+			atoms[i] = substitute(atoms[i])
+			if atoms[i] == s.g.False {
+				return nil, nil, false
+			}
+		}
+		atoms = slices.DeleteFunc(atoms, func(a *expr.Node) bool { return a == s.g.True })
+	}
+	for i, v := range s.slots {
+		if v.Whole && values[i].Op == expr.Const && !values[i].Rat.IsInt() {
+			return nil, nil, false
+		}
+	}
+	return atoms, values, true
 }
 
-func (s *Shape) isLocal(v *expr.Node) bool {
-	i, isSlot := s.number[v]
-	return isSlot && i >= s.ins
-}
-
-// definitions solves as many equations as can be substituted at once, and removes them.
+// definitions solves as many equations as can be substituted at once, and makes those true.
 func (s *Shape) definitions(atoms []*expr.Node) (values map[*expr.Node]*expr.Node) {
-	used := map[*expr.Node]bool{}
+	used := nodeSet{}
+	isDefined := func(v *expr.Node) bool { return values[v] != nil }
 	for i, a := range atoms {
-		if a.Op != expr.Eq || slices.ContainsFunc(expr.Variables(a), func(v *expr.Node) bool { return values[v] != nil }) {
+		if a.Op != expr.Eq || slices.ContainsFunc(expr.Variables(a), isDefined) {
 			continue
 		}
-		// An integer is defined only by a constant, or its being whole would be lost.
 		v, value := s.g.Isolate(a.Args[0], s.isLocal)
+		// An integer is defined only by a constant, or its being whole would be lost.
 		if v == nil || used[v] || v.Whole && value.Op != expr.Const {
 			continue
 		}
 		if values == nil {
 			values = map[*expr.Node]*expr.Node{}
 		}
-		values[v], atoms[i] = value, s.g.True
-		for _, u := range expr.Variables(value) {
-			used[u] = true
-		}
+		values[v] = value
+		atoms[i] = s.g.True
+		used.add(expr.Variables(value))
 	}
 	return values
 }
 
-// implies recognises the equation x = x₀ + rate·time, which encoders add for clocks.
-// It holds at all times, so as a guard it would only confuse the search for events.
-func (m *motion) implies(g *expr.Graph, atom *expr.Node) bool {
-	if atom.Op != expr.Eq || m.moving == nil || !slices.Contains(expr.Variables(atom), m.moving[0]) {
-		return false
-	}
-	clocks := map[*expr.Node]*expr.Node{}
-	for i, rate := range m.rates {
-		// The variable of an input counts as moving, so nothing that it drives is a clock.
-		if !slices.ContainsFunc(expr.Variables(rate), func(v *expr.Node) bool { return slices.Contains(m.moving, v) }) {
-			clocks[m.moving[i]] = g.Add(m.starts[i], g.Mul(rate, m.moving[0]))
-		}
-	}
-	rest := expr.Linearize(g.Substitution(clocks)(atom.Args[0]))
-	return rest.Terms == nil && rest.Constant.Sign() == 0
-}
-
-func (s *Shape) exit(solved *solved, state, moving []*expr.Node) *Exit {
+func (s *Shape) exit(solved *solved, state []*expr.Node, moving nodeSet) *Exit {
 	e := &Exit{locals: solved.locals, constants: make([]*expr.Node, len(s.outs))}
 	var results, names []*expr.Node
+	someVariable := s.slot(slotKey{op: expr.Var})
 	for i, value := range solved.outs {
 		if value.Op == expr.Const || value.Op.IsFormula() {
 			e.constants[i] = value
 		} else {
 			results = append(results, value)
 		}
-		names = append(names, orElse(e.constants[i], s.slot(slotKey{op: expr.Var})))
+		names = append(names, cmp.Or(e.constants[i], someVariable))
 	}
-	e.Key, e.Transfer = expr.Key(names), newTransfer(state, solved.constraints, results)
+	e.Key = expr.Key(names)
+	e.Transfer = newTransfer(state, solved.constraints, results)
 	e.Choices = e.Vars[len(state):]
 	for _, term := range solved.constraints.terms {
 		vars := expr.Variables(term)
 		switch {
 		case slices.ContainsFunc(vars, s.isLocal):
 			e.Kinds = append(e.Kinds, Chosen)
-		case slices.ContainsFunc(vars, func(v *expr.Node) bool { return slices.Contains(moving, v) }):
+		case moving.hasAny(vars):
 			e.Kinds = append(e.Kinds, Timed)
 		default:
 			e.Kinds = append(e.Kinds, Given)
 		}
 	}
 	return e
-}
-
-// Fill writes the values of the stage's local variables into point, for a run that
-// takes the exit with the given state and choices. Those of earlier stages are read.
-func (s *Stage) Fill(point []float64, e *Exit, stateAndChoices []float64) {
-	program := tape.Compile(e.Vars, e.locals...)
-	slots := program.Floats()
-	copy(slots, stateAndChoices)
-	for i := len(e.Vars); i < len(program.Vars); i++ {
-		if v := program.Vars[i]; s.comesIn(v) {
-			slots[i] = point[s.Vars[s.number[v]].N]
-		}
-	}
-	program.Eval(slots)
-	for i, v := range s.Vars[s.ins:] {
-		point[v.N] = slots[program.Outputs[i]] + 0 // adding 0 turns -0 into 0
-	}
-}
-
-// Guess returns the value that a point, which may be nil, gives to a slot of the stage.
-func (s *Stage) Guess(point []float64, slot *expr.Node) (float64, bool) {
-	if i, isSlot := s.number[slot]; isSlot && s.Vars[i].N < len(point) {
-		return point[s.Vars[i].N], true
-	}
-	return 0, false
-}
-
-// GuessDuration is Guess for the duration of the stage's flow.
-func (s *Stage) GuessDuration(point []float64) (float64, bool) { return s.Guess(point, s.duration) }
-
-// Moving returns the ranges of the end variables of a move's flow, as the moving state,
-// given the states of its location and of the move.
-func (s *Stage) Moving(m *Move, location, state []interval.Interval) map[*expr.Node]interval.Interval {
-	ranges := map[*expr.Node]interval.Interval{}
-	for end, value := range m.along {
-		if i := slices.Index(m.vars, value); i >= 0 {
-			ranges[s.Vars[s.number[end]]] = state[i]
-		} else if i := slices.Index(m.Entry.Vars, value); i >= 0 {
-			ranges[s.Vars[s.number[end]]] = location[i]
-		} else if constant, ok := tape.Constant(value); ok {
-			ranges[s.Vars[s.number[end]]] = constant
-		}
-	}
-	return ranges
 }

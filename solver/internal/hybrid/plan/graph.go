@@ -20,13 +20,17 @@ type vertex struct {
 	location *Location
 }
 
+// vertexCost is the work of visiting a location whose moves are known.
+const vertexCost = 300
+
 // NewGraph returns the graph of the stages, which is explored on demand.
 func NewGraph(stages []*Stage) *Graph { return &Graph{Stages: stages, viable: map[vertex]bool{}} }
 
 // Viable returns false only if no sequence of moves leads from an exit of the stage
 // through the last one, whatever the state.
 func (g *Graph) Viable(w *work.Worker, stage int, e *Exit) bool {
-	if stage++; stage == len(g.Stages) {
+	stage++
+	if stage == len(g.Stages) {
 		return true
 	}
 	v := vertex{stage, g.Stages[stage].After(e)}
@@ -37,7 +41,7 @@ func (g *Graph) Viable(w *work.Worker, stage int, e *Exit) bool {
 		return viable
 	}
 	moves, err := v.location.Moves(w)
-	if errors.Is(err, ErrStopped) || !w.Spend(300) {
+	if errors.Is(err, ErrStopped) || !w.Spend(vertexCost) {
 		return true
 	}
 	viable = err != nil

@@ -3,11 +3,8 @@ package plan
 import (
 	"errors"
 	"math"
-	"slices"
 
-	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
@@ -31,27 +28,12 @@ type shapeKey struct {
 	slots, outs string
 }
 
-type slotKey struct {
-	number      int
-	op          expr.Op
-	whole, flow bool
-}
-
-func (p *Planner) slot(key slotKey) *expr.Node {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.slots[key] == nil {
-		p.slots[key] = p.g.Declare(expr.Node{Op: key.op, Whole: key.whole})
-	}
-	return p.slots[key]
-}
-
 func (p *Planner) shape(conjuncts, vars []*expr.Node, ins int, outs []*expr.Node) *Shape {
-	s := &Shape{Planner: p, ins: ins, number: map[*expr.Node]int{}, locations: map[string]*Location{}}
-	renamed := map[*expr.Node]*expr.Node{}
+	s := &Shape{Planner: p, ins: ins, locations: map[string]*Location{}}
+	renamed := make(map[*expr.Node]*expr.Node, len(vars))
 	for i, v := range vars {
 		renamed[v] = p.slot(slotKey{number: i, op: v.Op, whole: v.Whole})
-		s.slots, s.number[renamed[v]] = append(s.slots, renamed[v]), i
+		s.slots = append(s.slots, renamed[v])
 	}
 	for _, v := range outs {
 		s.outs = append(s.outs, renamed[v])
@@ -61,31 +43,52 @@ func (p *Planner) shape(conjuncts, vars []*expr.Node, ins int, outs []*expr.Node
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.shapes[key] == nil {
+		s.number = positions(s.slots)
 		s.spellOutChoices()
 		p.shapes[key] = s
 	}
 	return p.shapes[key]
 }
 
+func (s *Shape) comesIn(v *expr.Node) bool {
+	i, isSlot := s.number[v]
+	return isSlot && i < s.ins
+}
+
+func (s *Shape) isLocal(v *expr.Node) bool {
+	i, isSlot := s.number[v]
+	return isSlot && i >= s.ins
+}
+
+const (
+	// An integer with more values than this is cheaper to treat as a number than as so many cases.
+	mostValues = 64
+
+	// Up to this magnitude, counting in floats is exact, with room to spare.
+	largestCounted = 1 << 50
+)
+
 // spellOutChoices lists the values of Booleans that outlive the cube search, and
 // of integers with a small range, so that they become constants.
 func (s *Shape) spellOutChoices() {
-	var booleans, integers []*expr.Node
-	const mostValues = 64
-	g, needed := s.g, slices.Clone(s.outs)
+	g := s.g
+	needed := setOf(s.outs)
 	expr.Walk(func(n *expr.Node) {
-		if n.Op == expr.Ite || n.Op == expr.Always {
-			needed = append(needed, expr.Variables(n.Args[0])...)
-		} else if n.Op == expr.Integral {
+		switch n.Op {
+		case expr.Ite, expr.Always:
+			needed.add(expr.Variables(n.Args[0]))
+		case expr.Integral:
 			s.duration = n.Duration()
 		}
 	}, s.formula)
 	ranges := newConstraints(g, s.formula.Conjuncts())
+	var booleans, integers []*expr.Node
 	for _, v := range s.slots[s.ins:] {
-		if v.Op == expr.Bool && slices.Contains(needed, v) {
+		if v.Op == expr.Bool && needed[v] {
 			booleans = append(booleans, g.Or(g.Negate(v), v))
 		}
-		if r := ranges.of(v); v.Whole && r.Width() < mostValues && r.Mag() < 1<<50 {
+		r := ranges.of(v)
+		if v.Whole && r.Width() < mostValues && r.Mag() < largestCounted {
 			var values []*expr.Node
 			for k := math.Ceil(r.Lo); k <= r.Hi; k++ {
 				values = append(values, g.Compare(expr.Eq, v, g.Float(k)))
@@ -93,7 +96,8 @@ func (s *Shape) spellOutChoices() {
 			integers = append(integers, g.Or(values...))
 		}
 	}
-	s.formula, s.integers = g.And(append(booleans, s.formula)...), g.And(integers...)
+	s.formula = g.And(append(booleans, s.formula)...)
+	s.integers = g.And(integers...)
 }
 
 // A Location is a stage with some of the variables that come in fixed to constants:
@@ -103,9 +107,12 @@ type Location struct {
 	values []*expr.Node // by slot that comes in: its constant, or nil
 	state  []*expr.Node
 
-	moves []*Move // guarded by the planner's lock, as are the next two
+	compiled *compiled // guarded by the planner's lock; nil until it is asked for
+}
+
+type compiled struct {
+	moves []*Move
 	err   error
-	known bool
 }
 
 // Start returns the location of a first stage.
@@ -138,13 +145,13 @@ var (
 func (l *Location) Moves(w *work.Worker) ([]*Move, error) {
 	s := l.shape
 	s.mu.Lock()
-	moves, err, known := l.moves, l.err, l.known
+	known := l.compiled
 	s.mu.Unlock()
-	if known {
-		return moves, err
+	if known != nil {
+		return known.moves, known.err
 	}
 	// The lock cannot be held here, since spending may pass the core on.
-	moves, err = l.compile(w, s.g.And(s.formula, s.integers))
+	moves, err := l.compile(w, s.g.And(s.formula, s.integers))
 	if errors.Is(err, ErrTooManyCases) && s.integers != s.g.True {
 		moves, err = l.compile(w, s.formula)
 	}
@@ -153,48 +160,8 @@ func (l *Location) Moves(w *work.Worker) ([]*Move, error) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if !l.known {
-		l.moves, l.err, l.known = moves, err, true
+	if l.compiled == nil {
+		l.compiled = &compiled{moves, err}
 	}
-	return l.moves, l.err
-}
-
-// System returns the compiled form of d vars[i]/dt = rates[i].
-func (p *Planner) System(vars, rates []*expr.Node) *ode.System {
-	key := expr.Key(vars) + expr.Key(rates)
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.systems[key] == nil {
-		p.systems[key] = ode.Compile(p.g, vars, rates)
-	}
-	return p.systems[key]
-}
-
-// constraints groups atoms that bound the same term. Strict ones count as their closure.
-type constraints struct {
-	terms   []*expr.Node
-	allowed map[*expr.Node]interval.Interval
-}
-
-func newConstraints(g *expr.Graph, formulas []*expr.Node) constraints {
-	c := constraints{allowed: map[*expr.Node]interval.Interval{}}
-	for _, f := range formulas {
-		if term, allowed, ok := f.AsRange(); ok {
-			if term.Op == expr.Neg || term.Op == expr.Sub && term.Args[0].ID > term.Args[1].ID { // a ≤ b and b ≤ a bound one term
-				term, allowed = g.Neg(term), allowed.Neg()
-			}
-			if _, seen := c.allowed[term]; !seen {
-				c.terms = append(c.terms, term)
-			}
-			c.allowed[term] = c.of(term).Intersect(allowed)
-		}
-	}
-	return c
-}
-
-func (c constraints) of(term *expr.Node) interval.Interval {
-	if allowed, ok := c.allowed[term]; ok {
-		return allowed
-	}
-	return interval.Entire()
+	return l.compiled.moves, l.compiled.err
 }

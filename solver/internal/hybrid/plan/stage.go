@@ -1,34 +1,10 @@
-// Package plan finds an order of evaluation in a formula with flows.
-//
-// It cuts the formula into stages, each with at most one step of time, and turns
-// each stage into moves: a flow, and the ways out of it. Most variables become
-// functions of a few free ones. A plan may drop constraints that it cannot use, and
-// never adds one, so what has no run in the plan has no solution.
 package plan
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/dreach-go/dreach/solver/internal/expr"
-	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
 )
-
-// A Planner keeps what it has compiled from one formula to the next. Its stages and
-// moves may be used from several goroutines.
-type Planner struct {
-	g *expr.Graph
-
-	mu      sync.Mutex
-	slots   map[slotKey]*expr.Node
-	shapes  map[shapeKey]*Shape
-	systems map[string]*ode.System
-}
-
-// NewPlanner returns a planner for formulas of g.
-func NewPlanner(g *expr.Graph) *Planner {
-	return &Planner{g: g, slots: map[slotKey]*expr.Node{}, shapes: map[shapeKey]*Shape{}, systems: map[string]*ode.System{}}
-}
 
 // A Stage is a part of the formula. It gets the variables that it shares with
 // earlier stages from the one before it.
@@ -39,6 +15,7 @@ type Stage struct {
 
 	index int
 	outs  []*expr.Node
+	loose []*expr.Node // of this stage and all before it; see [Chain.Loose]
 }
 
 // A Chain is the stages of a stack of assertions.
@@ -75,47 +52,67 @@ func (c *Chain) Update(assertions []*expr.Node) bool {
 	return c.extend(cut{})
 }
 
+// Loose returns, after an Update that succeeds, the conjuncts with monitors that the plan handles badly. It
+// drops each Sometime, each Forall, and each Always that speaks of a part of a flow or of an earlier stage.
+// And for an Always that a free Boolean switches on, it lists two cases.
+func (c *Chain) Loose() []*expr.Node { return c.Stages[len(c.Stages)-1].loose }
+
 // extend stages the assertions after a cut. It fails if they use a variable that the
 // stages before it do not hand on.
 func (c *Chain) extend(from cut) bool {
 	c.Stages = c.Stages[:from.stages]
-	var ins []*expr.Node
+	previous := &Stage{}
 	if from.stages > 0 {
-		ins = c.Stages[from.stages-1].outs
+		previous = c.Stages[from.stages-1]
 	}
+	given := setOf(previous.outs)
 	l := newLayout(c.assertions[from.assertions:], from.assertions)
-	if l == nil {
+	if l == nil || c.reachesBack(l, given) {
 		return false
 	}
-	given := map[*expr.Node]bool{}
-	for _, v := range ins {
-		given[v] = true
-	}
-	for v := range l.first {
-		if s := c.origin[v]; s != nil && s.index < from.stages && c.Stages[s.index] == s && !given[v] {
-			return false
-		}
-	}
-	lastUsed, firstLeft := from.assertions-1, l.firstAssertions(len(c.assertions))
+	lastUsed := from.assertions - 1
+	firstLeft := l.firstAssertions(len(c.assertions))
 	for i, conjuncts := range l.stages {
-		locals := slices.DeleteFunc(l.locals[i], func(v *expr.Node) bool { return given[v] })
-		if i == 0 && from.stages > 0 && len(conjuncts)+len(locals) == 0 && len(l.stages) > 1 {
+		locals := slices.DeleteFunc(l.locals[i], given.has)
+		isEmpty := len(conjuncts)+len(locals) == 0
+		if i == 0 && isEmpty && from.stages > 0 && len(l.stages) > 1 {
 			continue
 		}
-		s := &Stage{Vars: slices.Concat(ins, locals), index: len(c.Stages)}
-		s.outs = slices.DeleteFunc(slices.Clone(s.Vars), func(v *expr.Node) bool { return l.last[v] <= i })
-		formulas := make([]*expr.Node, len(conjuncts))
-		for j, part := range conjuncts {
-			formulas[j], lastUsed = part.node, max(lastUsed, part.assertion)
+		previous = c.add(previous, conjuncts, locals, func(v *expr.Node) bool { return l.last[v] <= i })
+		for _, part := range conjuncts {
+			lastUsed = max(lastUsed, part.assertion)
 		}
-		s.Conjuncts, s.Shape = formulas, c.shape(formulas, s.Vars, len(ins), s.outs)
-		for _, v := range locals {
-			c.origin[v] = s
-		}
-		c.Stages, ins = append(c.Stages, s), s.outs
 		if i+1 < len(l.stages) && lastUsed < firstLeft[i+1] {
 			c.cuts = append(c.cuts, cut{firstLeft[i+1], len(c.Stages)})
 		}
 	}
 	return true
+}
+
+// reachesBack reports whether the layout uses a variable of the present stages that is not given to it.
+func (c *Chain) reachesBack(l *layout, given nodeSet) bool {
+	for v := range l.first {
+		s := c.origin[v]
+		if s != nil && s.index < len(c.Stages) && c.Stages[s.index] == s && !given[v] {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *Chain) add(previous *Stage, conjuncts []*conjunct, locals []*expr.Node, isDone func(*expr.Node) bool) *Stage {
+	s := &Stage{Vars: slices.Concat(previous.outs, locals), index: len(c.Stages), loose: slices.Clip(previous.loose)}
+	s.outs = slices.DeleteFunc(slices.Clone(s.Vars), isDone)
+	for _, part := range conjuncts {
+		s.Conjuncts = append(s.Conjuncts, part.node)
+		if part.loose {
+			s.loose = append(s.loose, part.node)
+		}
+	}
+	s.Shape = c.shape(s.Conjuncts, s.Vars, len(previous.outs), s.outs)
+	for _, v := range locals {
+		c.origin[v] = s
+	}
+	c.Stages = append(c.Stages, s)
+	return s
 }
