@@ -93,5 +93,22 @@ func ForallT(f *Flow, duration, body *Term) *Term {
 	return &Term{op: OpForallT, sort: Bool, args: []*Term{duration, body}, flow: f}
 }
 
+// ForallTBetween is like [ForallT], but speaks only of the times in the closed range
+// from one time to another, counted from the start of the flow, that the flow lasts for.
+// Where it binds and one of the two is undefined, it and its negation are both false.
+//
+// The operands of the result are to, then body, then from.
+func ForallTBetween(f *Flow, from, to, body *Term) *Term {
+	atom := ForallT(f, to, body)
+	if atom.Err() != nil {
+		return atom
+	}
+	if err := expect("the start of forall_t", false, from); err != nil {
+		return invalid(err)
+	}
+	atom.args = append(atom.args, from)
+	return atom
+}
+
 // Flow returns the flow of an integral or a forall_t, and nil for any other term.
 func (t *Term) Flow() *Flow { return t.flow }

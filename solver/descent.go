@@ -95,7 +95,6 @@ func (s *Solver) minimize(ctx context.Context, objective *expr.Node) Result {
 		d.best.Reason = err
 	}
 	d.best.Stats = d.stats
-	d.best.precision = delta
 	return d.best
 }
 

@@ -1,8 +1,10 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -29,62 +31,130 @@ type hybridCheck struct {
 	hints chan find.Hint
 	near  []float64
 
-	formula        func() *expr.Node
+	// Witnesses are certified against the whole formula. The searches get the part that matters, in
+	// which each universal formula comes with the instances that are known.
+	whole, searched func() *expr.Node
+	flags           []expr.Flag // what searched leaves out
+	known           []certify.Counterexample
+
 	provers        atomic.Int32 // that have not given up
 	byCasesStarted bool
 
 	offering sync.Mutex
-	signals  expr.Signals // of the witness on the board
+	signals  expr.Signals             // of the witness on the board
+	fresh    []certify.Counterexample // that have ended this check, for the sake of a better one
 }
 
 // stage reports whether the assertions form a chain of stages.
-func (s *Solver) stage() bool {
+func (s *Solver) stage() bool { return s.stageAs(s.assertions) }
+
+func (s *Solver) stageAs(assertions []*expr.Node) bool {
 	if s.hybrid.chain == nil {
 		s.hybrid.chain = plan.NewPlanner(s.graph).NewChain()
 	}
-	return s.hybrid.chain.Update(s.assertions)
+	return s.hybrid.chain.Update(assertions)
 }
 
+// checkHybrid starts anew whenever a candidate breaks a universal formula, with the instance that it breaks.
 func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
-	c := &hybridCheck{Solver: s, board: &work.Board{Precision: s.options.Precision}, near: near, hints: make(chan find.Hint, 1)}
-	c.formula = sync.OnceValue(func() *expr.Node { return s.graph.And(s.assertions...) })
-	if staged := s.stage(); !staged && s.log != nil {
-		return Result{Reason: errNoRule}
-	} else if !staged {
-		c.byCasesStarted = true
-		return c.decide(ctx, c.byCases())
+	defer func(effort work.Cost) { s.effort = effort }(s.effort)
+	var known []certify.Counterexample
+	var stats Stats
+	for {
+		c := &hybridCheck{Solver: s, near: near, known: known, hints: make(chan find.Hint, 1)}
+		result := c.decide(ctx, s.withInstances(known))
+		stats.Add(result.Stats)
+		result.Stats = stats
+		if result.Verdict != Unknown || c.fresh == nil || ctx.Err() != nil {
+			return result
+		}
+		if s.effort > 0 {
+			s.effort -= result.spent
+			if s.effort <= 0 {
+				return Result{Reason: ErrEffort, Stats: stats}
+			}
+		}
+		known = append(known, c.fresh...)
 	}
-	c.plan = plan.NewGraph(s.hybrid.chain.Stages)
-	searches := []work.Search{{Name: "refute", Run: c.refute}, {Name: "find", Run: c.find}}
-	if near != nil {
-		searches = searches[1:]
-	}
-	return c.decide(ctx, searches...)
 }
 
-func (c *hybridCheck) decide(ctx context.Context, searches ...work.Search) Result {
-	result := c.run(ctx, c.board, searches...)
+// withInstances returns the assertions with each universal formula joined by instances that it implies,
+// which changes no meaning.
+func (s *Solver) withInstances(counterexamples []certify.Counterexample) []*expr.Node {
+	if counterexamples == nil {
+		return s.assertions
+	}
+	joined := map[*expr.Node]*expr.Node{}
+	for _, c := range counterexamples {
+		joined[c.Forall] = s.graph.And(cmp.Or(joined[c.Forall], c.Forall), c.Instance)
+	}
+	join := s.graph.Substitution(joined)
+	result := make([]*expr.Node, len(s.assertions))
+	for i, a := range s.assertions {
+		result[i] = join(a)
+	}
+	return result
+}
+
+func (c *hybridCheck) decide(ctx context.Context, assertions []*expr.Node) Result {
+	c.board = &work.Board{Precision: c.options.Precision}
+	staged := c.stageAs(assertions)
+	if !staged && c.log != nil {
+		return Result{Reason: errNoRule}
+	}
+	if staged && c.log == nil && c.hybrid.chain.Loose() != nil { // a proof is of the formula as it stands
+		assertions, c.flags = c.graph.WithoutFlags(assertions)
+		staged = c.stageAs(assertions)
+	}
+	c.whole = sync.OnceValue(func() *expr.Node { return c.graph.And(c.assertions...) })
+	c.searched = sync.OnceValue(func() *expr.Node { return c.graph.And(assertions...) })
+	result := c.run(ctx, c.board, c.searches(staged)...)
 	if result.Model != nil {
 		result.Model.signals = c.signals
 	}
 	return result
 }
 
-func (c *hybridCheck) refute(w *work.Worker) {
+func (c *hybridCheck) searches(staged bool) []work.Search {
+	if !staged {
+		return []work.Search{c.byCases()}
+	}
+	c.plan = plan.NewGraph(c.hybrid.chain.Stages)
+	finding := work.Search{Name: "find", Run: c.find}
+	if c.near != nil {
+		return []work.Search{finding}
+	}
 	c.provers.Add(1)
+	searches := []work.Search{{Name: "refute", Run: c.refute}, finding}
+	if c.log == nil && slices.ContainsFunc(c.hybrid.chain.Loose(), func(f *expr.Node) bool { return f.Dynamic }) {
+		searches = append(searches, c.byCases())
+	}
+	return searches
+}
+
+const (
+	// Where locations crowd, the search by cases starts after this much work, since many such plans are still
+	// refuted at once.
+	casesDelay = 40 * work.Millisecond
+
+	// crowdedShare is what the refuter keeps of its claim on the cores from then on.
+	crowdedShare = 0.3
+)
+
+func (c *hybridCheck) refute(w *work.Worker) {
 	crowded := func() {
 		if !c.byCasesStarted && c.log == nil { // its learning has no proof rule
-			c.byCasesStarted = true
-			w.Go(c.byCases(), 40*work.Millisecond)
-			w.SetShare(0.3)
+			w.Go(c.byCases(), casesDelay)
+			w.SetShare(crowdedShare)
 		}
 	}
-	err := c.hybrid.refuter.Refute(w, c.plan, refute.Listener{Log: c.log, Crowded: crowded, Suspect: func(exit *plan.Exit, choices []float64) {
+	suspect := func(exit *plan.Exit, choices []float64) {
 		select {
 		case c.hints <- find.Hint{Exit: exit, Choices: choices}:
 		default:
 		}
-	}})
+	}
+	err := c.hybrid.refuter.Refute(w, c.plan, refute.Listener{Log: c.log, Crowded: crowded, Suspect: suspect})
 	if err != nil && !w.Stopped() {
 		crowded()
 	}
@@ -92,9 +162,10 @@ func (c *hybridCheck) refute(w *work.Worker) {
 }
 
 func (c *hybridCheck) byCases() work.Search {
+	c.byCasesStarted = true
 	c.provers.Add(1)
 	return work.Search{Name: "cases", Run: func(w *work.Worker) {
-		search := cases.Search{Graph: c.graph, Planner: c.hybrid.chain.Planner, Formula: c.formula(), NewFinder: c.finder}
+		search := cases.Search{Graph: c.graph, Planner: c.hybrid.chain.Planner, Formula: c.searched(), NewFinder: c.finder}
 		c.conclude(w, search.Refute(w))
 	}}
 }
@@ -116,28 +187,48 @@ func (c *hybridCheck) finder(w *work.Worker, graph *plan.Graph) *find.Finder {
 	var certifier *certify.Certifier
 	f.Offer = func(fill func([]float64, expr.Signals)) bool {
 		if certifier == nil {
-			certifier = &certify.Certifier{Graph: c.graph, Formula: c.formula(), Precision: c.options.Precision}
+			certifier = &certify.Certifier{Graph: c.graph, Formula: c.whole(), Precision: c.options.Precision}
 		}
 		point := make([]float64, c.graph.NumVars())
 		certifier.Signals = expr.Signals{}
 		fill(point, certifier.Signals)
 		c.graph.RoundWholes(point)
+		if c.flags != nil {
+			certifier.SetFlags(w, point, c.searched(), c.flags)
+		}
 		w.Count("candidates", 1)
-		return c.offer(w, point, certifier.Signals, certifier.Miss(w, point))
+		certifier.Counterexamples = nil
+		return c.offer(w, point, certifier, certifier.Judge(w, point))
 	}
 	return f
 }
 
 // offer posts a certified point, and keeps its signals for as long as the board keeps the point.
-func (c *hybridCheck) offer(w *work.Worker, point []float64, signals expr.Signals, miss float64) bool {
+func (c *hybridCheck) offer(w *work.Worker, point []float64, certifier *certify.Certifier, miss work.Miss) bool {
 	c.offering.Lock()
 	defer c.offering.Unlock()
 	held, heldMiss := c.board.Witness()
 	accepted := c.board.Offer(w, point, miss)
-	if accepted && (held == nil || miss < heldMiss) {
-		c.signals = signals
+	if accepted && (held == nil || miss.Beats(heldMiss)) {
+		c.signals = certifier.Signals
+	}
+	if !accepted && held == nil && c.log == nil { // an instance has no proof rule beside flows
+		c.learn(w, certifier.Counterexamples)
 	}
 	return accepted
+}
+
+// learn ends the check if a counterexample gives an instance that it does not have.
+func (c *hybridCheck) learn(w *work.Worker, counterexamples []certify.Counterexample) {
+	for _, example := range counterexamples {
+		isSame := func(old certify.Counterexample) bool {
+			return old.Forall == example.Forall && old.Instance == example.Instance
+		}
+		if !slices.ContainsFunc(c.known, isSame) {
+			c.fresh = append(c.fresh, example)
+			w.Stop()
+		}
+	}
 }
 
 // find takes a smaller share as it keeps failing, since a proof is then the likelier end.

@@ -50,12 +50,13 @@ type Result struct {
 
 	Stats Stats
 
-	precision float64
+	needsDelta bool
+	spent      work.Cost
 }
 
-// NeedsDelta reports whether the miss is more than rounding, so that the witness
-// may owe its existence to δ.
-func (r Result) NeedsDelta() bool { return r.Miss > work.Rounding(r.precision) }
+// NeedsDelta reports whether the miss is more than rounding, beside the size of the terms
+// that are missed, so that the witness may owe its existence to δ.
+func (r Result) NeedsDelta() bool { return r.needsDelta }
 
 // An Objective is the value of the optimised term at the model, and a proved
 // bound that no solution passes. The bound may be infinite.

@@ -148,14 +148,14 @@ func (s *Solver) run(ctx context.Context, board *work.Board, searches ...work.Se
 	}
 	pool := work.NewPool(ctx, s.options.Jobs, s.effort)
 	stopped := pool.Run(searches...)
-	result := Result{Stats: Stats{Time: pool.Elapsed(), Counts: pool.Counts()}, precision: board.Precision}
+	result := Result{Stats: Stats{Time: pool.Elapsed(), Counts: pool.Counts()}, spent: pool.Spent()}
 	switch point, miss := board.Witness(); {
 	case errors.Is(stopped, work.ErrFault):
 		result.Reason, s.hybrid = stopped, hybrid{}
 	case board.Refuted():
 		result.Verdict = Unsat
 	case point != nil:
-		result.Verdict, result.Miss = DeltaSat, miss
+		result.Verdict, result.Miss, result.needsDelta = DeltaSat, miss.Bound, miss.NeedsDelta
 		result.Model = &Model{lowering: s.lowering, point: slices.Clone(point)}
 	case board.Reason() != nil:
 		result.Reason = board.Reason()

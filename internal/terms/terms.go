@@ -38,6 +38,8 @@ func Substitution(values map[*smt.Term]*smt.Term) func(*smt.Term) *smt.Term {
 		case op == smt.OpNetwork:
 			network, output := t.Network()
 			result = network.Output(output, args...)
+		case op == smt.OpForallT && len(args) > 2:
+			result = smt.ForallTBetween(t.Flow(), args[2], args[0], args[1])
 		case op == smt.OpForallT:
 			result = smt.ForallT(t.Flow(), args[0], args[1])
 		default:

@@ -15,7 +15,7 @@ import (
 // dynamics is what the reader knows of differential equations.
 type dynamics struct {
 	flows     map[string]*smt.Flow
-	ends      map[endOf][][]*smt.Term // the end vectors that hold a variable
+	ends      map[endOf][]course // the integrals whose end vector holds a variable
 	unchecked []invariant
 }
 
@@ -25,10 +25,17 @@ type endOf struct {
 	variable *smt.Term
 }
 
+// A course is what a forall_t must know of an integral.
+type course struct {
+	origin *smt.Term // the time at which it starts
+	end    []*smt.Term
+}
+
 type invariant struct {
-	atom *smt.Term
-	file *source.File
-	at   int
+	atom   *smt.Term
+	origin *smt.Term // from which its range of time was counted
+	file   *source.File
+	at     int
 }
 
 // HasFlows reports whether the script has defined a differential equation so far.
@@ -68,7 +75,7 @@ func (r *Reader) defineFlow() {
 		fail(name.at, err.Error())
 	}
 	if r.flows == nil {
-		r.flows, r.ends = map[string]*smt.Flow{}, map[endOf][][]*smt.Term{}
+		r.flows, r.ends = map[string]*smt.Flow{}, map[endOf][]course{}
 	}
 	r.flows[name.text] = flow
 	if number, err := strconv.Atoi(strings.TrimPrefix(name.text, "flow_")); err == nil {
@@ -99,7 +106,10 @@ func (r *Reader) integral() *smt.Term {
 	} else if word.text != "integral" {
 		unexpected(word, `"integral"`)
 	}
-	duration, start, name := span(r.sorted(false), r.sorted(false)), r.vector(), r.symbol()
+	origin := r.sorted(false)
+	duration := span(origin, r.sorted(false))
+	start := r.vector()
+	name := r.symbol()
 	r.expect(")")
 	flow := r.flows[name.text]
 	if flow == nil {
@@ -110,7 +120,7 @@ func (r *Reader) integral() *smt.Term {
 		return atom
 	}
 	for _, v := range append(end, nil) {
-		r.ends[endOf{flow, v}] = append(r.ends[endOf{flow, v}], end)
+		r.ends[endOf{flow, v}] = append(r.ends[endOf{flow, v}], course{origin, end})
 	}
 	for i, v := range end {
 		namesake := func(formal *smt.Term) bool { return strings.HasPrefix(v.Name(), formal.Name()+"_") }
@@ -135,19 +145,40 @@ func (r *Reader) forallT(head token) *smt.Term {
 	if len(times) != 2 {
 		fail(number.at, "forall_t needs a range of time, such as [0 T]")
 	}
-	atom := smt.ForallT(flow, span(times[0], times[1]), r.sorted(true))
-	r.unchecked = append(r.unchecked, invariant{atom, r.file, head.at})
+	body := r.sorted(true)
+	origin := smt.Ratio(0, 1)
+	if bound := r.boundBy(flow, body); bound != nil {
+		origin = bound[0].origin
+	}
+	atom := smt.ForallTBetween(flow, span(origin, times[0]), span(origin, times[1]), body)
+	r.unchecked = append(r.unchecked, invariant{atom, origin, r.file, head.at})
 	return atom
+}
+
+// boundBy returns the integrals so far that a forall_t binds to.
+func (r *Reader) boundBy(flow *smt.Flow, body *smt.Term) (bound []course) {
+	vars := terms.Variables(body)
+	for _, c := range r.ends[endOf{flow, append(vars, nil)[0]}] {
+		if !slices.ContainsFunc(vars, func(v *smt.Term) bool { return !slices.Contains(c.end, v) }) {
+			bound = append(bound, c)
+		}
+	}
+	return bound
+}
+
+func isSameTime(a, b *smt.Term) bool {
+	return a == b || a.Op() == smt.OpConst && b.Op() == smt.OpConst && a.Value().Cmp(b.Value()) == 0
 }
 
 func (r *Reader) warnOfUnbound() {
 	for _, inv := range r.unchecked {
-		vars := terms.Variables(inv.atom.Args()[1])
-		holdsAll := func(end []*smt.Term) bool {
-			return !slices.ContainsFunc(vars, func(v *smt.Term) bool { return !slices.Contains(end, v) })
-		}
-		if !slices.ContainsFunc(r.ends[endOf{inv.atom.Flow(), append(vars, nil)[0]}], holdsAll) {
+		bound := r.boundBy(inv.atom.Flow(), inv.atom.Args()[1])
+		if bound == nil {
 			r.warn(inv.file.Warning(inv.at, "this forall_t binds to no integral, so it constrains nothing"))
+		}
+		if slices.ContainsFunc(bound, func(c course) bool { return !isSameTime(c.origin, inv.origin) }) {
+			r.warn(inv.file.Warning(inv.at, "this forall_t binds to an integral that starts at another time "+
+				"than its range is counted from; write that integral first, or start it at 0"))
 		}
 	}
 	r.unchecked = nil

@@ -145,6 +145,9 @@ func (p *printer) term(t *smt.Term) {
 		p.list("(= [", args[1+len(args)/2:], "] ")
 		p.list("(integral 0. ", args[:1], " ")
 		p.list("[", args[1:1+len(args)/2], fmt.Sprintf("] flow_%d))", p.flows[t.Flow()]))
+	case op == smt.OpForallT && len(args) > 2:
+		p.list(fmt.Sprintf("(forall_t %d [", p.flows[t.Flow()]), []*smt.Term{args[2], args[0]}, "] ")
+		p.list("", args[1:2], ")")
 	case op == smt.OpForallT:
 		p.list(fmt.Sprintf("(forall_t %d [0 ", p.flows[t.Flow()]), args[:1], "] ")
 		p.list("", args[1:], ")")

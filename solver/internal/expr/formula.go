@@ -152,19 +152,3 @@ func (g *Graph) Forall(bindings []Binding, body *Node) *Node {
 	defer g.mu.Unlock()
 	return g.number(n)
 }
-
-// Along returns the node op, one of Integral, Always and Sometime, of the flow.
-func (g *Graph) Along(op Op, flow *Flow, args ...*Node) *Node {
-	if op != Integral && args[0] == g.True {
-		return g.True
-	}
-	return g.intern(op, 0, flow, args...)
-}
-
-// BindsTo reports whether the Always or Sometime n speaks of the integral.
-func (n *Node) BindsTo(integral *Node) bool {
-	if n.Flow != integral.Flow {
-		return false
-	}
-	return !slices.ContainsFunc(Variables(n), func(v *Node) bool { return !slices.Contains(integral.End(), v) })
-}

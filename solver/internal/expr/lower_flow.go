@@ -93,5 +93,10 @@ func (l *Lowering) alongFlow(t *smt.Term, flow *Flow, positive bool) *Node {
 	if !positive {
 		op = Sometime
 	}
-	return l.g.Along(op, flow, l.plain(t.Args()[1], positive, "forall_t"))
+	args := t.Args()
+	body := l.plain(args[1], positive, "forall_t")
+	if len(args) == 2 {
+		return l.g.Along(op, flow, body)
+	}
+	return l.g.Along(op, flow, body, l.lower(args[2], true), l.lower(args[0], true))
 }

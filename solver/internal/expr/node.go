@@ -77,7 +77,7 @@ const (
 	Eq
 	Ne
 	Integral // of Flow; see Node.Duration, Node.Start and Node.End
-	Always   // Args[0] holds all along each true integral of Flow that it binds to
+	Always   // Args[0] holds all along each true integral of Flow that it binds to; see Node.Window
 	Sometime // Args[0] holds somewhere along one, if it binds to any
 	Forall   // Args[0] holds for all values of Bindings
 )

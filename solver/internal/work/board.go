@@ -10,11 +10,25 @@ type Board struct {
 	mu      sync.Mutex
 	refuted bool
 	point   []float64
-	miss    float64
+	miss    Miss
 	doubt   error
 }
 
-// rounding is the largest miss that counts as mere rounding.
+// A Miss says how far a point is from satisfying a formula.
+type Miss struct {
+	Bound      float64
+	NeedsDelta bool // it is more than rounding, beside the size of the terms
+}
+
+// Beats reports whether m belongs to a better witness than other.
+func (m Miss) Beats(other Miss) bool {
+	if m.NeedsDelta != other.NeedsDelta {
+		return other.NeedsDelta
+	}
+	return m.Bound < other.Bound
+}
+
+// rounding is the largest miss of an atom that counts as mere rounding, however large its terms are.
 const rounding = 1e-8
 
 // Rounding returns the largest miss that counts as mere rounding at a precision.
@@ -35,19 +49,19 @@ func (b *Board) Refute(w *Worker) {
 // and keeps the point. It reports whether the point is a witness. One whose miss
 // is mere rounding stops the pool. One that needs δ stops it after a bounded
 // amount of further work, since unsat is the better answer.
-func (b *Board) Offer(w *Worker, point []float64, miss float64) bool {
-	if !(miss <= b.Precision) {
+func (b *Board) Offer(w *Worker, point []float64, miss Miss) bool {
+	if !(miss.Bound <= b.Precision) {
 		return false
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.point == nil || miss < b.miss {
+	if b.point == nil || miss.Beats(b.miss) {
 		b.point, b.miss = point, miss
 	}
-	if miss <= Rounding(b.Precision) {
-		w.Stop()
-	} else {
+	if miss.NeedsDelta {
 		w.StopAfter(grace)
+	} else {
+		w.Stop()
 	}
 	return true
 }
@@ -73,7 +87,7 @@ func (b *Board) Refuted() bool {
 }
 
 // Witness returns the best witness so far and its miss, or nil.
-func (b *Board) Witness() ([]float64, float64) {
+func (b *Board) Witness() ([]float64, Miss) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.point, b.miss

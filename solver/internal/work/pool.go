@@ -88,6 +88,9 @@ func (p *Pool) Run(searches ...Search) error {
 // Elapsed returns, after Run, the time for which each search held a core.
 func (p *Pool) Elapsed() map[string]time.Duration { return p.elapsed }
 
+// Spent returns, after Run, the work of all searches.
+func (p *Pool) Spent() Cost { return p.spent }
+
 // Counts returns, after Run, the sums of what the workers counted.
 func (p *Pool) Counts() map[string]int64 { return p.counts }
 

@@ -171,8 +171,10 @@ func (s *Search) advance(w *work.Worker, t *task) prune.Outcome {
 func (s *Search) offer(w *work.Worker, point []float64) (miss float64, stop bool) {
 	certifier := certify.Certifier{Graph: s.Graph, Formula: s.Formula, Precision: s.Board.Precision}
 	w.Count("candidates", 1)
-	if miss = certifier.Miss(w, point); !s.Board.Offer(w, point, miss) {
-		miss = math.Inf(1)
+	miss = math.Inf(1)
+	judged := certifier.Judge(w, point)
+	if s.Board.Offer(w, point, judged) {
+		miss = judged.Bound
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -98,7 +98,7 @@ func (c *Certifier) sharpEnd(end, v *expr.Node) value {
 func (c *Certifier) frameOver(vars []*expr.Node, t *expr.Node) *tape.Frame {
 	frame := tape.Compile(vars, t).NewFrame()
 	for i := len(vars); i < len(frame.Vars); i++ {
-		frame.V[i] = interval.Around(c.point[frame.Vars[i].N], 0)
+		frame.V[i] = c.coordinate(frame.Vars[i])
 	}
 	return frame
 }

@@ -26,6 +26,7 @@ type sweep struct {
 	domain  *domain
 	matters []bool // by variable: the body or a range holds it
 	x       []taylor.Model
+	enough  float64 // a miss that is mere rounding
 
 	boxes   boxes
 	settled float64 // the largest bound of a box that is no longer kept
@@ -79,7 +80,8 @@ func (c *Certifier) forall(f *expr.Node) float64 {
 	if len(s.boxes) > 0 {
 		bound = max(bound, s.boxes[0].bound)
 	}
-	if min(bound, s.highest) > work.Rounding(c.Precision) {
+	c.slack[f] = s.enough
+	if min(bound, s.highest) > s.enough {
 		c.Counterexamples = append(c.Counterexamples, Counterexample{f, c.Graph.Instance(f, s.worst), s.worst})
 	}
 	return bound
@@ -92,25 +94,27 @@ func (c *Certifier) newSweep(f *expr.Node) *sweep {
 	}
 	s.gauge = newGauge(s.domain.vars, c.Graph.Tightener()(f.Args[0]))
 	for i := len(s.domain.vars); i < len(s.frame.Vars); i++ {
-		s.slots[i] = c.point[s.frame.Vars[i].N]
-		s.frame.V[i] = interval.Around(s.slots[i], 0)
+		s.frame.V[i] = c.coordinate(s.frame.Vars[i])
+		s.slots[i] = s.frame.V[i].Lo
 	}
+	copy(s.frame.V, s.domain.whole)
+	s.enough = c.slackOf(s.gauge, func(i int) float64 { return s.frame.V[i].Mag() })
 	return s
 }
 
 // refine splits the worst box until the formula is seen to hold or to fail.
 func (s *sweep) refine() {
 	began := s.w.Spent()
-	enough := work.Cost(math.MaxInt64)
+	deadline := work.Cost(math.MaxInt64)
 	for len(s.boxes) > 0 {
 		top := s.boxes[0]
 		if top.bound <= s.Precision {
-			enough = min(enough, 2*s.w.Spent()-began+polishing)
+			deadline = min(deadline, 2*s.w.Spent()-began+polishing)
 		}
 		// A counterexample that is nearly the worst cuts off the most candidates.
 		nearlyWorst := s.highest > top.bound/2 || s.w.Spent()-began > polishing
 		fails := s.highest > hopeless*s.Precision && nearlyWorst
-		if fails || s.w.Spent() > enough || s.w.Stopped() || len(s.boxes) > mostBoxes {
+		if fails || s.w.Spent() > deadline || s.w.Stopped() || len(s.boxes) > mostBoxes {
 			return
 		}
 		heap.Pop(&s.boxes)
@@ -126,7 +130,7 @@ func (s *sweep) add(box []interval.Interval, depth int) {
 		return
 	}
 	bound := s.boundOn(box)
-	if bound <= work.Rounding(s.Precision) {
+	if bound <= s.enough {
 		s.settled = max(s.settled, bound)
 		return
 	}
@@ -148,7 +152,7 @@ func (s *sweep) boundOn(box []interval.Interval) float64 {
 	copy(s.frame.V, box)
 	bound := s.measure(nil)
 	s.w.Spend(int64(300 + 40*s.frame.Slots()))
-	if bound <= work.Rounding(s.Precision) || len(box) == 0 || len(box) > taylor.MaxParams {
+	if bound <= s.enough || len(box) == 0 || len(box) > taylor.MaxParams {
 		return bound
 	}
 	if s.x == nil {

@@ -36,7 +36,7 @@ func relax(g *expr.Graph, formula *expr.Node, cubes *dpll.Cubes) {
 		})
 		for _, end := range expr.Distinct(slices.Clone(integral.End())) {
 			for _, invariant := range invariants[end] {
-				if body := invariant.Args[0]; invariant.BindsTo(integral) {
+				if body := invariant.Args[0]; invariant.BindsTo(integral) && invariant.Covers(integral) {
 					cubes.Assert(g.And(body, atStart(body)), integral, invariant)
 				}
 			}
@@ -48,7 +48,7 @@ func variablesOfInvariant(n *expr.Node) []*expr.Node {
 	if n.Op != expr.Always {
 		return nil
 	}
-	return expr.Variables(n)
+	return expr.Variables(n.Args[0])
 }
 
 // An integration names the integrals of terms over one flow. Each fact that it states

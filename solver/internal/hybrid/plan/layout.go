@@ -38,6 +38,7 @@ func newLayout(assertions []*expr.Node, firstNumber int) *layout {
 			l.note(expr.Variables(integral.Args...), s.stage)
 		}
 	}
+	l.noteWindows(conjuncts)
 	l.place(conjuncts)
 	l.markLoose(conjuncts)
 	// The order of creation is the same in every step of an unrolling, so their shapes agree.
@@ -54,6 +55,24 @@ func (l *layout) note(vars []*expr.Node, stage int) {
 			l.first[v] = stage
 		}
 		l.last[v] = max(l.last[v], stage)
+	}
+}
+
+// noteWindows has the ends of an invariant's window chosen before the flow that it speaks of a part of.
+func (l *layout) noteWindows(conjuncts []*conjunct) {
+	for _, c := range conjuncts {
+		for _, invariant := range c.invariants {
+			from, to := invariant.Window()
+			if from == nil {
+				continue
+			}
+			ends := expr.Variables(from, to)
+			for _, s := range l.steps {
+				if s.isPartlyBoundBy(invariant) {
+					l.note(ends, s.stage-1)
+				}
+			}
+		}
 	}
 }
 
@@ -128,9 +147,7 @@ func (l *layout) markLoose(conjuncts []*conjunct) {
 // enforces reports whether a stage can hold an invariant to each integral that it binds to.
 func (l *layout) enforces(stage int, invariant *expr.Node) bool {
 	if stage > 0 && l.steps[stage-1].isBoundBy(invariant) {
-		return !slices.ContainsFunc(l.steps[stage-1].integrals, func(integral *expr.Node) bool {
-			return !invariant.Covers(integral) && invariant.BindsTo(integral)
-		})
+		return true
 	}
 	return !slices.ContainsFunc(l.steps, func(s *step) bool { return s.isBoundBy(invariant) })
 }

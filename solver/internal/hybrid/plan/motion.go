@@ -2,6 +2,7 @@ package plan
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/dreach-go/dreach/solver/internal/expr"
 )
@@ -28,14 +29,28 @@ func (s *Shape) motion(dynamic []*expr.Node, fix func(*expr.Node) *expr.Node) *m
 		}
 		follow := s.g.Substitution(m.addIntegral(integral, fix))
 		for _, f := range dynamic {
-			// One that speaks of a part of the flow may well fail in the rest, so it is dropped.
-			if f.Op == expr.Always && f.BindsTo(integral) && f.Covers(integral) {
-				invariants = append(invariants, follow(f.Args[0]))
+			if f.Op == expr.Always && f.BindsTo(integral) {
+				invariants = append(invariants, fix(m.within(f, integral, follow(f.Args[0]))))
 			}
 		}
 	}
 	m.invariant = s.g.And(invariants...)
 	return m
+}
+
+// within returns what an Always asks at every time of an integral, given its body in the moving state.
+// If its window is not known before the flow, that is nothing.
+func (m *motion) within(always, integral, body *expr.Node) *expr.Node {
+	g, time := m.shape.g, m.moving[0]
+	from, to := always.Window()
+	switch {
+	case always.Covers(integral):
+		return body
+	case slices.ContainsFunc(expr.Variables(from, to), m.shape.isLocal):
+		return g.True
+	}
+	isDefined := g.Compare(expr.Le, g.Mul(g.Zero, g.Sub(to, from)), g.Zero)
+	return g.And(isDefined, g.Or(body, g.Compare(expr.Lt, time, from), g.Compare(expr.Lt, to, time)))
 }
 
 func (m *motion) addVariable(start, rate *expr.Node) *expr.Node {

@@ -92,8 +92,8 @@ func TestInvariantsHoldOnlyWhereTheyAreAskedTo(t *testing.T) {
 	}{
 		"whole":              {s.Along(expr.Always, s.flow, low), true, false},
 		"whole window":       {s.Along(expr.Always, s.flow, low, s.Zero, s.time), true, false},
-		"first part":         {s.Along(expr.Always, s.flow, low, s.Zero, s.One), false, true},
-		"last part":          {s.Along(expr.Always, s.flow, low, s.One, s.time), false, true},
+		"first part":         {s.Along(expr.Always, s.flow, low, s.Zero, s.One), false, false},
+		"last part":          {s.Along(expr.Always, s.flow, low, s.One, s.time), false, false},
 		"of another flow":    {s.Along(expr.Always, other, low), false, false},
 		"of other variables": {s.Along(expr.Always, s.flow, s.atMost(s.start, 1)), false, false},
 		"sometime":           {s.Along(expr.Sometime, s.flow, low), false, true},
@@ -178,24 +178,16 @@ func (p planting) formula(depth int, truth bool) *expr.Node {
 	}
 }
 
-// admits reports whether the exit holds for the choices of the point, and fixes no variable to another value.
+// admits reports whether the exit holds for the choices of the point.
 func admits(stage *Stage, e *Exit, point []float64) bool {
 	frame := e.NewFrame()
-	choices := make([]float64, len(e.Choices))
 	for i, v := range e.Choices {
-		choices[i], _ = stage.Guess(point, v)
-		frame.V[i] = interval.Point(choices[i])
+		choice, _ := stage.Guess(point, v)
+		frame.V[i] = interval.Point(choice)
 	}
 	frame.Forward()
 	for i, allowed := range e.Allowed {
 		if frame.Output(i).Intersect(allowed).IsEmpty() {
-			return false
-		}
-	}
-	filled := make([]float64, len(point))
-	stage.Fill(filled, e, choices)
-	for i, v := range stage.Vars {
-		if e.locals[i].Op == expr.Const && filled[v.N] != point[v.N] {
 			return false
 		}
 	}

@@ -53,7 +53,7 @@ func (c *Chain) Update(assertions []*expr.Node) bool {
 }
 
 // Loose returns, after an Update that succeeds, the conjuncts with monitors that the plan handles badly. It
-// drops each Sometime, each Forall, and each Always that speaks of a part of a flow or of an earlier stage.
+// drops each Sometime, each Forall, and each Always that speaks of an earlier stage.
 // And for an Always that a free Boolean switches on, it lists two cases.
 func (c *Chain) Loose() []*expr.Node { return c.Stages[len(c.Stages)-1].loose }
 

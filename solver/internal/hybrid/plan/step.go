@@ -26,6 +26,12 @@ func (s *step) isBoundBy(invariant *expr.Node) bool {
 	return slices.ContainsFunc(s.integrals, invariant.BindsTo)
 }
 
+func (s *step) isPartlyBoundBy(invariant *expr.Node) bool {
+	return slices.ContainsFunc(s.integrals, func(integral *expr.Node) bool {
+		return integral.Flow == invariant.Flow && !invariant.Covers(integral) && invariant.BindsTo(integral)
+	})
+}
+
 // split fails if a conjunct has more than one step.
 func split(assertions []*expr.Node, firstNumber int) (conjuncts []*conjunct, steps []*step, ok bool) {
 	byKey := map[string]*step{}
