@@ -7,11 +7,11 @@ package convert
 import (
 	"cmp"
 	"errors"
-	"fmt"
 
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/format/draft"
 	"github.com/dreach-go/dreach/internal/format/sbml"
+	"github.com/dreach-go/dreach/internal/format/spaceex"
 	"github.com/dreach-go/dreach/internal/format/xmltree"
 )
 
@@ -69,8 +69,9 @@ func translate(root *xmltree.Element, question Question) (translation *draft.Tra
 			return nil, errors.New("--config is for a SpaceEx model, and this is SBML")
 		}
 		return sbml.Translate(root, question)
-	default:
-		root.Fail("the root element is <%s>; SBML has <%s>, and SpaceEx has <%s>", root.Name, sbml.Root, "sspaceex")
+	case spaceex.Root:
+		return spaceex.Translate(root, question)
 	}
-	return nil, fmt.Errorf("")
+	root.Fail("the root element is <%s>; SBML has <%s>, and SpaceEx has <%s>", root.Name, sbml.Root, spaceex.Root)
+	return nil, nil
 }

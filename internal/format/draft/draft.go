@@ -7,6 +7,7 @@ package draft
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/dreach-go/dreach/internal/format/symbolic"
 )
@@ -74,6 +75,7 @@ type Jump struct {
 	Note, Label string
 	Guard       *symbolic.Expr
 	Reset       []*symbolic.Expr
+	Frees       []*symbolic.Symbol // variables that may have any value afterwards
 	Target      int
 }
 
@@ -110,7 +112,10 @@ func (m *Model) OneAtATime(always *symbolic.Expr) {
 			}
 		}
 	}
-	m.Automata = append(m.Automata, turns)
+	// Where one automaton has every label, it sees to that already.
+	if !slices.ContainsFunc(m.Automata, func(a Automaton) bool { return len(a.Labels) == len(turns.Labels) }) {
+		m.Automata = append(m.Automata, turns)
+	}
 }
 
 func (a *Automaton) labelRest(label string) {

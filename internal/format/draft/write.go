@@ -99,8 +99,10 @@ func (w *writer) declarations() {
 		w.variable(v)
 	}
 	for _, v := range w.Inputs {
-		w.put("input ")
-		w.variable(v)
+		w.put("input [")
+		w.list([]*symbolic.Expr{v.Lo, v.Hi}, ", ", sums)
+		w.put("] ", w.name(v.Symbol))
+		w.caption(v.Label, v.Unit)
 	}
 	w.time()
 	w.define("Quantities", quantities)
@@ -231,8 +233,12 @@ func (w *writer) mode(m Mode, modes []string) {
 		w.put("  jump:\n")
 	}
 	for _, j := range m.Jumps {
-		if j.Note != "" {
-			w.put("    // ", plain(j.Note), "\n")
+		note := j.Note
+		if note == "" && len(w.Automata) == 1 {
+			note = j.Label
+		}
+		if note != "" {
+			w.put("    // ", plain(note), "\n")
 		}
 		w.put("    ")
 		if len(w.Automata) > 1 {
@@ -241,6 +247,12 @@ func (w *writer) mode(m Mode, modes []string) {
 		w.expression(j.Guard, disjunctions)
 		w.put(" ==> @", modes[j.Target])
 		w.conjunction(" ", j.Reset)
+		for i, v := range j.Frees {
+			if i+len(j.Reset) > 0 {
+				w.put(",")
+			}
+			w.put(" ", w.name(v), "' = ", w.name(v), "'")
+		}
 		w.put(";\n")
 	}
 }

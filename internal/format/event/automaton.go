@@ -62,7 +62,7 @@ func (g *group) leave(mode int) {
 		for _, c := range g.enterAll(e.outcomes) {
 			g.spend(jumpWork)
 			jump := draft.Jump{Guard: g.p.And(c.guard...), Target: c.mode, Note: c.note()}
-			for _, v := range distinct(c.assigned) {
+			for _, v := range symbolic.Distinct(c.assigned) {
 				if c.values[v] != v && c.gap == "" {
 					jump.Reset = append(jump.Reset, g.p.Compare(symbolic.Eq, g.p.Primed(v.Symbol), c.values[v]))
 				}
@@ -244,7 +244,7 @@ func (s state) appendKey(key []byte) []byte {
 func (c *cascade) key(tag int) string {
 	key := appendExecutions(c.appendKey(appendInts(nil, tag)), c.ready)
 	key = appendInts(key, slices.Compact(slices.Sorted(slices.Values(ids(c.guard...))))...)
-	assigned := distinct(c.assigned)
+	assigned := symbolic.Distinct(c.assigned)
 	slices.SortFunc(assigned, func(a, b *expr) int { return a.ID() - b.ID() })
 	for _, v := range assigned {
 		key = appendInts(key, ids(v, c.values[v])...)

@@ -134,14 +134,14 @@ func (c *cascade) change(rules []*rule, variables []*expr, apply func()) []*casc
 	for _, v := range variables {
 		surfaces = append(surfaces, c.readers[v]...)
 	}
-	surfaces = distinct(surfaces)
+	surfaces = symbolic.Distinct(surfaces)
 	rules = slices.Clone(rules)
 	sides := make([]*expr, len(surfaces))
 	for k, i := range surfaces {
 		rules = append(rules, c.watchers[i]...)
 		sides[k] = c.side(i)
 	}
-	rules = distinct(rules)
+	rules = symbolic.Distinct(rules)
 	slices.SortFunc(rules, func(a, b *rule) int { return a.index - b.index })
 	before := make([]bool, len(rules))
 	for k, r := range rules {

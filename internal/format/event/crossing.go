@@ -258,7 +258,7 @@ func (g *group) conflicts(crossings []crossing, alone []exit) [][]int {
 		for _, c := range alone[i].outcomes {
 			involved = append(involved, c.involved...)
 		}
-		for _, r := range distinct(involved) {
+		for _, r := range symbolic.Distinct(involved) {
 			uses[i] = append(append(uses[i], r.reads...), r.writes...)
 			writes[i] = append(writes[i], r.writes...)
 		}

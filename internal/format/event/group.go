@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"github.com/dreach-go/dreach/internal/format/draft"
+	"github.com/dreach-go/dreach/internal/format/symbolic"
+	"github.com/dreach-go/dreach/internal/partition"
 )
 
 // A group is a set of rules that becomes one automaton. No rule writes what a rule of
@@ -44,14 +46,14 @@ const fewSurfaces = 3
 func (c *compiler) groups() []*group {
 	// Rules that follow the time share an automaton, in which their moments are in order.
 	timed := len(c.rules)
-	sets := newPartition(timed + 1)
+	sets := partition.New(timed + 1)
 	writers, users := map[*expr]int{}, map[*surface]int{}
 	for _, s := range c.held {
 		writers[s.variable] = timed
 	}
 	for i, r := range c.rules {
 		if len(r.signals) > 0 || len(r.surfaces) == 0 || len(c.surfaceList) <= fewSurfaces {
-			sets.join(i, timed)
+			sets.Join(i, timed)
 		}
 		for _, v := range r.writes {
 			claim(sets, writers, v, i)
@@ -63,17 +65,17 @@ func (c *compiler) groups() []*group {
 	for i, r := range c.rules {
 		for _, v := range r.reads {
 			if writer, isWritten := writers[v]; isWritten {
-				sets.join(i, writer)
+				sets.Join(i, writer)
 			}
 		}
 	}
 	all := []*group{{compiler: c, name: "events", held: c.held}}
-	bySet := map[int]*group{sets.find(timed): all[0]}
+	bySet := map[int]*group{sets.Find(timed): all[0]}
 	for i, r := range c.rules {
-		g := bySet[sets.find(i)]
+		g := bySet[sets.Find(i)]
 		if g == nil {
 			g = &group{compiler: c, name: "events" + strconv.Itoa(len(all)+1)}
-			bySet[sets.find(i)] = g
+			bySet[sets.Find(i)] = g
 			all = append(all, g)
 		}
 		g.rules = append(g.rules, r)
@@ -85,34 +87,13 @@ func (c *compiler) groups() []*group {
 }
 
 // claim joins a rule with the first that claimed the same thing.
-func claim[K comparable](sets partition, claims map[K]int, thing K, rule int) {
+func claim[K comparable](sets partition.Partition, claims map[K]int, thing K, rule int) {
 	if first, taken := claims[thing]; taken {
-		sets.join(rule, first)
+		sets.Join(rule, first)
 	} else {
 		claims[thing] = rule
 	}
 }
-
-// A partition is a union-find forest.
-type partition []int
-
-func newPartition(n int) partition {
-	p := make(partition, n)
-	for i := range p {
-		p[i] = i
-	}
-	return p
-}
-
-func (p partition) find(i int) int {
-	for p[i] != i {
-		p[i] = p[p[i]]
-		i = p[i]
-	}
-	return i
-}
-
-func (p partition) join(i, j int) { p[p.find(i)] = p.find(j) }
 
 // prepare indexes the rules of g.
 func (g *group) prepare() {
@@ -133,8 +114,8 @@ func (g *group) prepare() {
 			g.watchers[i] = append(g.watchers[i], r)
 		}
 	}
-	g.written = distinct(g.written)
-	g.tracked = slices.DeleteFunc(distinct(g.tracked), moves)
+	g.written = symbolic.Distinct(g.written)
+	g.tracked = slices.DeleteFunc(symbolic.Distinct(g.tracked), moves)
 	g.listTicks()
 }
 
@@ -176,16 +157,4 @@ func (g *group) listTicks() {
 		last.rules = append(last.rules, t.rules...)
 		last.held = append(last.held, t.held...)
 	}
-}
-
-// distinct returns the items without repeats, in their order.
-func distinct[T comparable](items []T) (kept []T) {
-	seen := make(map[T]bool, len(items))
-	for _, item := range items {
-		if !seen[item] {
-			seen[item] = true
-			kept = append(kept, item)
-		}
-	}
-	return kept
 }
