@@ -18,7 +18,8 @@ func Encode(w io.Writer, model *drh.Model, options Options) error {
 		return err
 	}
 	e := newEncoder(withGaps(model, options), options)
-	return smtlib.Print(w, solver.New(options.Solver).Precision(), e.flows, e.formula(options.MaxDepth))
+	formula := e.formula(options.MaxDepth) // this makes the flows of a network
+	return smtlib.Print(w, solver.New(options.Solver).Precision(), e.flows, formula)
 }
 
 // An encoder unrolls a model. Each part of the formula speaks of one step and the
@@ -30,7 +31,7 @@ type encoder struct {
 	network bool
 	clock   *clock        // nil without a time limit
 	codes   [][]*smt.Term // by component and mode: the value of the mode variable
-	flows   []*smt.Flow   // one per mode, or one for a whole network
+	flows   []*smt.Flow   // one per mode; for a network, those of its steps so far
 	sharing sharing       // of a network
 	order   order         // of its interchangeable instances
 	starts  [][]int       // by component: the modes of the first flow, unless they are the initial ones
@@ -46,7 +47,6 @@ func newEncoder(model *drh.Model, options Options) *encoder {
 		e.codes = append(e.codes, modeCodes(c.Modes))
 	}
 	if e.network {
-		e.flows = []*smt.Flow{e.networkFlow()}
 		e.sharing = newSharing(e.model)
 		return e
 	}
@@ -154,7 +154,7 @@ func (e *encoder) motion(i int, keepRanges bool) *smt.Term {
 		return parts
 	}
 	if e.network {
-		parts := along(e.flows[0], slices.Concat(s.start, s.modes), slices.Concat(s.end, s.modes))
+		parts := along(s.flow, slices.Concat(s.start, s.modes), slices.Concat(s.end, s.modes))
 		return smt.And(slices.Concat(parts, e.networkInvariants(s), e.timing(s), e.orderedFlow(i))...)
 	}
 	var choices []*smt.Term

@@ -10,7 +10,7 @@ import (
 // integral returns the atom that moves a step in the given modes.
 func (e *encoder) integral(s *step, modes []int) *smt.Term {
 	if e.network {
-		return smt.Integral(e.flows[0], s.duration, slices.Concat(s.start, s.modes), slices.Concat(s.end, s.modes))
+		return smt.Integral(s.flow, s.duration, slices.Concat(s.start, s.modes), slices.Concat(s.end, s.modes))
 	}
 	return smt.Integral(e.flows[modes[0]], s.duration, s.start, s.end)
 }

@@ -12,14 +12,39 @@ import (
 // The components of a network stand side by side, so the formula grows with the
 // sum of their sizes, never with the product.
 
+// mostModesInOneFlow is the size up to which all steps of a network share one flow. The solver reads a whole flow
+// for each combination of modes that it meets, so beyond this size a step's flow has only its possible modes.
+const mostModesInOneFlow = 2000
+
+// flowOfStep returns a flow that is right for the modes that are possible in step n.
+func (e *encoder) flowOfStep(n int, possible [][]int) *smt.Flow {
+	size := 0
+	for _, component := range e.model.Components {
+		size += len(component.Modes)
+	}
+	isSmall := size <= mostModesInOneFlow
+	if n > 0 && (isSmall || slices.EqualFunc(possible, e.steps[n-1].possible, slices.Equal)) {
+		return e.steps[n-1].flow
+	}
+	flow := e.networkFlow(func(c, m int) bool {
+		_, isPossible := slices.BinarySearch(possible[c], m)
+		return isSmall || isPossible
+	})
+	e.flows = append(e.flows, flow)
+	return flow
+}
+
 // networkFlow carries the modes as variables of rate 0, which switch the rates.
-func (e *encoder) networkFlow() *smt.Flow {
+func (e *encoder) networkFlow(includes func(component, mode int) bool) *smt.Flow {
 	vars, zero := e.formals(), smt.Ratio(0, 1)
 	summands := make([][]*smt.Term, len(vars)+len(e.model.Components))
 	for c, component := range e.model.Components {
 		current := smt.Var("mode_"+component.Name, smt.Real)
 		vars = append(vars, current)
 		for m, mode := range component.Modes {
+			if !includes(c, m) {
+				continue
+			}
 			active := smt.Eq(current, e.codes[c][m])
 			for _, v := range slices.Sorted(maps.Keys(mode.Rates)) {
 				if rate := mode.Rates[v]; !isZero(rate) {
@@ -49,7 +74,7 @@ func (e *encoder) networkInvariants(s *step) (parts []*smt.Term) {
 	for c, component := range e.model.Components {
 		for _, m := range s.possible[c] {
 			if invariant := component.Modes[m].Invariant; len(invariant.Args()) > 0 {
-				holds := smt.ForallT(e.flows[0], s.duration, s.atEnd(invariant))
+				holds := smt.ForallT(s.flow, s.duration, s.atEnd(invariant))
 				parts = append(parts, smt.Or(smt.Not(e.inMode(s, c, m)), holds))
 			}
 		}

@@ -16,6 +16,7 @@ type step struct {
 	possible   [][]int              // by component: the modes that paths reach here
 	labels     map[string]*smt.Term // of the jump that follows
 	moves      []*smt.Term          // by component of a network: whether it takes part in that jump
+	flow       *smt.Flow            // of a network
 	ties       []*smt.Term          // see [encoder.ties]
 
 	atStart, atEnd func(*smt.Term) *smt.Term // rename the model's variables
@@ -42,6 +43,9 @@ func (e *encoder) newStep(n int) *step {
 		}
 		s.modes = append(s.modes, smt.Var(name, smt.Real))
 		s.possible = append(s.possible, e.possibleModes(c, n))
+	}
+	if e.network {
+		s.flow = e.flowOfStep(n, s.possible)
 	}
 	s.atStart = e.renaming(s.start, nil)
 	s.atEnd = e.renaming(s.end, nil)

@@ -56,7 +56,17 @@ const solveCost = 3000
 
 func (l *Location) compile(w *work.Worker, formula *expr.Node) ([]*Move, error) {
 	d := &drafter{location: l, motions: map[string]*motion{}, byKey: map[string]*draft{}, seen: map[string]bool{}}
-	d.search = newCubeSearch(w, l, d.addCube)
+	solvedSlots := 0
+	d.search = newCubeSearch(w, l, func() {
+		wasCheap := solvedSlots <= uncountedSlots
+		solvedSlots += len(l.shape.slots)
+		if wasCheap && solvedSlots > uncountedSlots {
+			d.search.err = cmp.Or(d.search.err, l.countCubes(w, formula))
+		}
+		if d.search.err == nil {
+			d.addCube()
+		}
+	})
 	d.search.search(formula, nil)
 	if d.search.err != nil {
 		return nil, d.search.err
@@ -66,6 +76,17 @@ func (l *Location) compile(w *work.Worker, formula *expr.Node) ([]*Move, error) 
 		moves[i] = l.finish(draft)
 	}
 	return moves, nil
+}
+
+// uncountedSlots is how many slots are solved for, over all cubes, before the cubes are counted. Listing a cube
+// costs far less than solving it, and leaves no terms in the graph, so a location with too many is given up cheaply.
+const uncountedSlots = 20_000
+
+// countCubes returns the error with which the search for the cubes will end.
+func (l *Location) countCubes(w *work.Worker, formula *expr.Node) error {
+	search := newCubeSearch(w, l, func() {})
+	search.search(formula, nil)
+	return search.err
 }
 
 // addCube takes in the cube that the search stands at.
