@@ -90,6 +90,24 @@ func (b *builder) over(x, y tensor) (tensor, error) {
 	return b.add(neural.Layer{Kind: neural.Divide, Weights: y.values}, x, x.shape)
 }
 
+// bounded makes Min or Max of the layer that does the same with 0, by min(x, y) = min(x - y, 0) + y.
+func bounded(atZero neural.Layer) func(b *builder, x, y tensor) (tensor, error) {
+	return func(b *builder, x, y tensor) (tensor, error) {
+		if x.isConstant() {
+			x, y = y, x
+		}
+		excess, err := b.minus(x, y)
+		if err != nil {
+			return tensor{}, err
+		}
+		excess, err = b.add(atZero, excess, x.shape)
+		if err != nil {
+			return tensor{}, err
+		}
+		return b.plus(excess, y)
+	}
+}
+
 // uniform scales or divides all of x by one number.
 func (b *builder) uniform(kind neural.Kind, x tensor, number float64) (tensor, error) {
 	if number == 1 {

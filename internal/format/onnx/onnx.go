@@ -10,6 +10,8 @@
 package onnx
 
 import (
+	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -56,7 +58,7 @@ func Read(data []byte) (*neural.Network, error) {
 	}
 	m, err := decodeModel(data)
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(recognize(data), err)
 	}
 	b := &builder{opset: m.opset, tensors: map[string]tensor{}}
 	if err := b.run(m); err != nil {
@@ -65,6 +67,22 @@ func Read(data []byte) (*neural.Network, error) {
 	hash := sha256.Sum256(data)
 	b.network.Hash = hex.EncodeToString(hash[:])
 	return &b.network, nil
+}
+
+// recognize names the kinds of file that are often taken for ONNX. For others it returns nil.
+func recognize(data []byte) error {
+	for _, kind := range []struct{ start, name string }{
+		{"version https://git-lfs", "a Git LFS pointer; fetch the network itself with git lfs pull"},
+		{"PK\x03\x04", "a ZIP archive, as PyTorch and Keras save them; export the network to ONNX"},
+		{"\x89HDF", "an HDF5 file, as Keras saves them; export the network to ONNX"},
+		{"MATLAB ", "a MATLAB file; export the network to ONNX"},
+		{"\x1f\x8b", "compressed with gzip; unpack it first"},
+	} {
+		if bytes.HasPrefix(data, []byte(kind.start)) {
+			return fmt.Errorf("this is %s", kind.name)
+		}
+	}
+	return nil
 }
 
 // A builder runs a graph on symbols.

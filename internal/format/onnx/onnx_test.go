@@ -96,6 +96,13 @@ var meanings = map[string]struct {
 	"Clip with crossed bounds": {13, func(g *graph) string {
 		return g.op("Clip", g.Input(2), g.vector(5), g.vector(4))
 	}, []float64{4, 4}},
+	"clipping by Max and Min": {13, func(g *graph) string {
+		return g.op("Min", g.vector(5, 5, 2), g.op("Max", g.Input(3), g.vector(-1)))
+	}, []float64{1, -1, 2}},
+	"the greater of two tensors": {13, func(g *graph) string {
+		x := g.Node("Cast", []string{g.Input(3)}, w.IntAttribute("to", 11))
+		return g.op("Max", x, g.op("Neg", x))
+	}, []float64{1, 2, 3}},
 	"tanh and sigmoid": {13, func(g *graph) string {
 		return g.op("Sigmoid", g.op("Tanh", g.Input(1)))
 	}, []float64{1 / (1 + math.Exp(-math.Tanh(1)))}},
@@ -153,6 +160,9 @@ var refusals = map[string]func(*graph) string{
 	`"alpha" has the wrong type`: func(g *graph) string {
 		return g.Node("LeakyRelu", []string{g.Input(2)}, w.IntAttribute("alpha", 2))
 	},
+	"a cast to int64": func(g *graph) string {
+		return g.Node("Cast", []string{g.Input(2)}, w.IntAttribute("to", 7))
+	},
 	"another file":             withWeights(w.Floats(nil, 1), w.Int(14, 1)),
 	"float16":                  withWeights(w.Int(2, 10)),
 	"NaN":                      withWeights(w.Floats(nil, math.NaN())),
@@ -176,6 +186,21 @@ var refusals = map[string]func(*graph) string{
 func TestRefusals(t *testing.T) {
 	for want, build := range refusals {
 		if _, err := onnx.Read(file(13, build)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
+func TestOtherKindsOfFileAreNamed(t *testing.T) {
+	for start, want := range map[string]string{
+		"version https://git-lfs.github.com/spec/v1\n": "Git LFS",
+		"PK\x03\x04\x14\x00":                           "ZIP",
+		"\x89HDF\r\n\x1a\n":                            "HDF5",
+		"MATLAB 5.0 MAT-file":                          "MATLAB",
+		"\x1f\x8b\x08\x00":                             "gzip",
+		"<!DOCTYPE html>":                              "not an ONNX file",
+	} {
+		if _, err := onnx.Read([]byte(start)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}

@@ -33,6 +33,9 @@ var operators = map[string]operator{
 	"Sub": {2, 2, elementwiseAttributes, elementwise((*builder).minus)},
 	"Mul": {2, 2, elementwiseAttributes, elementwise((*builder).times)},
 	"Div": {2, 2, elementwiseAttributes, elementwise((*builder).over)},
+	"Min": {2, 2, nil, elementwise(bounded(neural.Layer{Kind: neural.Clip, Lo: math.Inf(-1)}))},
+	"Max": {2, 2, nil, elementwise(bounded(neural.Layer{Kind: neural.Clip, Hi: math.Inf(1)}))},
+	"Neg": {1, 1, nil, func(c *call) (tensor, error) { return c.uniform(neural.Scale, *c.inputs[0], -1) }},
 
 	"Relu":      {1, 1, nil, activation(neural.Rectifier)},
 	"Tanh":      {1, 1, nil, activation(neural.Tanh)},
@@ -46,6 +49,7 @@ var operators = map[string]operator{
 	"Unsqueeze": {1, 2, map[string]int64{"axes": integersKind}, (*call).unsqueeze},
 	"Transpose": {1, 1, map[string]int64{"perm": integersKind}, (*call).transpose},
 	"Identity":  {1, 1, nil, func(c *call) (tensor, error) { return *c.inputs[0], nil }},
+	"Cast":      {1, 1, map[string]int64{"to": integerKind, "saturate": integerKind}, (*call).cast},
 	"Constant":  {0, 0, map[string]int64{"value": tensorKind}, (*call).constant},
 }
 
@@ -133,6 +137,14 @@ func (c *call) integer(name string, otherwise int64) int64 {
 func (c *call) constant() (tensor, error) {
 	_, t, err := c.decodeTensor(c.attributes["value"].tensor)
 	return t, err
+}
+
+// cast changes nothing, since arithmetic on the reals has no precision.
+func (c *call) cast() (tensor, error) {
+	if to := c.integer("to", 0); to != float32Type && to != float64Type {
+		return tensor{}, fmt.Errorf("a cast to %s is not supported", typeName(to))
+	}
+	return *c.inputs[0], nil
 }
 
 func (c *call) activate(layer neural.Layer) (tensor, error) {
