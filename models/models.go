@@ -11,12 +11,27 @@ import (
 //go:embed *.drh *.smt2
 var files embed.FS
 
+//go:generate go run ./internal/fitlane lane_keeping.onnx
+//go:embed *.onnx
+var networks embed.FS
+
 // An Example is a model or a script.
 type Example struct {
 	Name    string // such as "bouncing_ball"
 	File    string // the name with its extension
 	Summary string // its first line
 	Text    string
+}
+
+// Network returns the name and the contents of the ONNX file that the example reads, which must lie
+// beside it. Most examples read none, and then the contents are nil.
+func (e Example) Network() (file string, contents []byte) {
+	file = e.Name + ".onnx"
+	contents, err := networks.ReadFile(file)
+	if err != nil {
+		return "", nil
+	}
+	return file, contents
 }
 
 // All returns the examples in the order of their names.

@@ -111,6 +111,10 @@ func (cmd *checkCommand) checkProof(
 	return found, err
 }
 
+func rejectOtherFile(path string) error {
+	return rejectf("a file that %s depends on is not the one that it is a proof for", path)
+}
+
 func (cmd *checkCommand) verifyScript(
 	ctx context.Context, con *console, path string, proved problem, proof *solver.Proof,
 ) (found acceptance, err error) {
@@ -118,6 +122,9 @@ func (cmd *checkCommand) verifyScript(
 	sc, err := replay(con, cmd.search, path, proved.Check)
 	if err != nil {
 		return found, err
+	}
+	if !slices.Equal(sc.problem().Others, proved.Others) {
+		return found, rejectOtherFile(path)
 	}
 	if err := sc.solver.Verify(ctx, proof); err != nil {
 		return found, rejected(err)
@@ -143,7 +150,7 @@ func (cmd *checkCommand) verifyModel(
 	}
 	question := proved.question()
 	if !slices.Equal(newProblem(model, question).Others, proved.Others) {
-		return found, rejectf("a file that %s depends on is not the one that it is a proof for", path)
+		return found, rejectOtherFile(path)
 	}
 	con.enter(whileChecking)
 	if err := bmc.Verify(ctx, model.Model, question, proof); err != nil {
@@ -240,6 +247,9 @@ func (cmd *checkCommand) certifyValues(
 	sc, err := replay(con, cmd.search, path, check)
 	if err != nil {
 		return 0, err
+	}
+	if err := answer.Neural.Match(sc.networks()); err != nil {
+		return 0, rejected(err)
 	}
 	miss, err := sc.certify(ctx, answer.Model)
 	return miss, rejected(err)

@@ -34,13 +34,29 @@ func (*examplesCommand) run(_ context.Context, con *console, args []string) erro
 			}
 			return fmt.Errorf("there is no example %q%s", name, source.Suggest(name, slices.Values(names)))
 		}
-		if old, err := os.ReadFile(example.File); err == nil && string(old) != example.Text {
-			return fmt.Errorf("%s exists and differs from the example; move it away first", example.File)
-		}
-		if err := writeText(example.File, example.Text); err != nil {
+		if err := writeExample(con, example); err != nil {
 			return err
 		}
-		fmt.Fprintf(con.out, "wrote %s\n", example.File)
+	}
+	return nil
+}
+
+// writeExample writes all files of an example, or none if one would replace a user's.
+func writeExample(con *console, example models.Example) error {
+	files := []inputFile{{path: example.File, data: []byte(example.Text)}}
+	if path, network := example.Network(); network != nil {
+		files = append(files, inputFile{path: path, data: network})
+	}
+	for _, file := range files {
+		if old, err := os.ReadFile(file.path); err == nil && !slices.Equal(old, file.data) {
+			return fmt.Errorf("%s exists and differs from the example; move it away first", file.path)
+		}
+	}
+	for _, file := range files {
+		if err := writeText(file.path, string(file.data)); err != nil {
+			return err
+		}
+		fmt.Fprintf(con.out, "wrote %s\n", file.path)
 	}
 	return nil
 }

@@ -171,6 +171,6 @@ func (s *script) leaveResultFiles(result solver.Result) {
 		}
 		box = report.Box(values)
 	}
-	files := resultFiles{con: s.console, inputs: []inputFile{s.file}}
+	files := resultFiles{con: s.console, inputs: s.inputs()}
 	files.setWitness(s.file.path, box)
 }

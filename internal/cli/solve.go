@@ -205,7 +205,10 @@ func (s *script) checkSat(ctx context.Context) (err error) {
 	case s.objective.Kind == smtlib.Maximize:
 		result = s.solver.Maximize(ctx, s.objective.Term)
 	case s.verdict.proof != "":
-		err = saveProof(s.verdict.proof, problem{SHA256: digest(s.file.data), Check: s.checks}, func(w io.Writer) solver.Verdict {
+		if err := checkOutputs(s.inputs(), s.verdict.proof); err != nil { // networks are known only now
+			return err
+		}
+		err = saveProof(s.verdict.proof, s.problem(), func(w io.Writer) solver.Verdict {
 			result = s.solver.Prove(ctx, w)
 			return result.Verdict
 		})

@@ -30,6 +30,7 @@ func (s *script) answer(result solver.Result) report.Answer {
 	a := report.NewAnswer(result.Verdict, result.Reason, result.Objective, s.solver.Precision(), s.began)
 	a.Warnings = s.takeWarnings()
 	if s.model != nil {
+		a.Neural = s.networks()
 		a.Miss, a.Model = &result.Miss, map[string]json.RawMessage{}
 		for _, v := range s.reader.Declared() {
 			a.Model[v.Name()] = json.RawMessage(s.value(v))

@@ -29,6 +29,7 @@ type Answer struct {
 	Depths    []depthJSON                `json:"depths,omitempty"`
 	Witness   *Witness                   `json:"witness,omitempty"`
 	Model     map[string]json.RawMessage `json:"model,omitzero"`
+	Neural    Networks                   `json:"neural,omitempty"` // of the script that Model is for
 	Warnings  []string                   `json:"warnings,omitempty"`
 	Version   int                        `json:"version"`
 }

@@ -13,7 +13,8 @@ import (
 
 // A Witness is the JSON for a run.
 type Witness struct {
-	Steps []stepJSON `json:"steps"`
+	Steps  []stepJSON `json:"steps"`
+	Neural Networks   `json:"neural,omitempty"`
 }
 
 type stepJSON struct {
@@ -56,7 +57,7 @@ func (pairs Signal) Read() (signal solver.Signal, err error) {
 
 // NewWitness returns the JSON for a run.
 func NewWitness(trace *bmc.Trace) *Witness {
-	w := &Witness{}
+	w := &Witness{Neural: networksOf(trace.Model)}
 	for i := range trace.Steps {
 		w.Steps = append(w.Steps, newStep(trace, i))
 	}
@@ -98,6 +99,9 @@ func isNetwork(model *drh.Model) bool { return model.Components[0].Name != "" }
 func (w *Witness) Trace(model *drh.Model) (*bmc.Trace, error) {
 	if len(w.Steps) == 0 {
 		return nil, errors.New("the witness has no steps")
+	}
+	if err := w.Neural.Match(networksOf(model)); err != nil {
+		return nil, err
 	}
 	trace := &bmc.Trace{Model: model}
 	for i, in := range w.Steps {
