@@ -78,6 +78,8 @@ type Encloser struct {
 	pipes    map[*plan.Move]*pipe
 	steppers map[*ode.System]ode.Stepper
 	cutter   cutter
+
+	linearFlows map[*ode.System]*linearFlow
 }
 
 // Enclose follows the runs through the stages. It goes on from the trail, unless that is nil, and

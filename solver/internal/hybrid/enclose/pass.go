@@ -124,7 +124,7 @@ func (p *pass) move(m *plan.Move, location *set) {
 		return
 	}
 	if m.System != nil {
-		p.scratch.pipe(m).follow(p, location, s, exits)
+		p.follow(m, location, s, exits)
 		return
 	}
 	convert := func(x []taylor.Model) {

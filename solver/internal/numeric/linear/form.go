@@ -164,3 +164,28 @@ func (r *Reader) combine(roots ...share) (form Form, ok bool) {
 	slices.Reverse(form.Terms)
 	return form, form.Constant.IsBounded()
 }
+
+// Variables returns the variables that some slots depend on, or all of them if a network is in the way.
+func (r *Reader) Variables(slots []int32) (variables []int) {
+	defer clear(r.seen)
+	for _, slot := range slots {
+		r.seen[slot] = true
+	}
+	isOpaque := false
+	for j, in := range slices.Backward(r.tape.Code) {
+		if !r.seen[r.tape.First+j] {
+			continue
+		}
+		r.seen[in.A], r.seen[in.B] = true, true
+		if in.Op == expr.Ite {
+			r.seen[in.C], r.seen[in.D] = true, true
+		}
+		isOpaque = isOpaque || in.Op == expr.Network
+	}
+	for j := range r.tape.Vars {
+		if r.seen[j] || isOpaque {
+			variables = append(variables, j)
+		}
+	}
+	return variables
+}

@@ -154,7 +154,7 @@ func (o *Orbit) record(bound float64) {
 	for i := range o.view.Inputs {
 		o.areas = append(o.areas, o.areaWithin(last, i, 1))
 	}
-	o.within(last, 0, 1, o.part)
+	o.within(last, 0, 0, 1, o.part)
 	for level, index := 0, last; ; level, index = level+1, index/2 {
 		if level == len(o.chords) {
 			o.chords = append(o.chords, nil)
@@ -173,18 +173,19 @@ func (o *Orbit) block(level, index int) []Chord {
 	return o.chords[level][index*len(o.part):][:len(o.part)]
 }
 
-// within encloses the columns over a part of one step.
-func (o *Orbit) within(step int, a, b float64, chords []Chord) {
+// within encloses the columns from the first on, over a part of one step.
+func (o *Orbit) within(step, first int, a, b float64, chords []Chord) {
+	c, doubt := o.steps[step].c, o.steps[step].error
 	for j := range chords {
-		chords[j] = chordOf(o.steps[step].c[j:], len(chords), a, b)
-		chords[j].Radius = (chords[j].Radius + o.steps[step].error*o.gains[j]) * inflate
+		chords[j] = chordOf(c[first+j:], len(o.part), a, b)
+		chords[j].Radius = (chords[j].Radius + doubt*o.gains[first+j]) * inflate
 	}
 }
 
-// Over encloses each column over the times from a to b, which must be known.
-func (o *Orbit) Over(a, b float64, chords []Chord) {
+// Over encloses the columns from the first on, over the times from a to b, which must be known.
+func (o *Orbit) Over(first int, a, b float64, chords []Chord) {
 	if o.straight != nil {
-		for j, line := range o.straight {
+		for j, line := range o.straight[first:][:len(chords)] {
 			from, fromError := line[0].Add(line[1].Scale(a)).MidRad()
 			to, toError := line[0].Add(line[1].Scale(b)).MidRad()
 			chords[j] = Chord{from, to, max(fromError, toError)}
@@ -195,15 +196,15 @@ func (o *Orbit) Over(a, b float64, chords []Chord) {
 	a, b = a/o.system.step, b/o.system.step
 	for at := a; ; {
 		step := min(int(at), len(o.steps)-1)
-		end, next := min(b, float64(step+1)), o.part
+		end, next := min(b, float64(step+1)), o.part[:len(chords)]
 		if at == float64(step) && end == at+1 {
 			level := min(bits.TrailingZeros(uint(step)), bits.Len(uint(b-at))-1)
 			if at+float64(int(1)<<level) > b { // the difference was rounded up
 				level--
 			}
-			end, next = at+float64(int(1)<<level), o.block(level, step>>level)
+			end, next = at+float64(int(1)<<level), o.block(level, step>>level)[first:]
 		} else {
-			o.within(step, at-float64(step), end-float64(step), next)
+			o.within(step, first, at-float64(step), end-float64(step), next)
 		}
 		if at == a {
 			copy(chords, next)

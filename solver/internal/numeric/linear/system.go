@@ -164,3 +164,6 @@ func (s sums) norm() float64 {
 	}
 	return math.Sqrt(row) * math.Sqrt(column) * inflate
 }
+
+// Forget says that no orbit so far will be used again, so that their memory no longer counts.
+func (s *System) Forget() { s.stored = 0 }
