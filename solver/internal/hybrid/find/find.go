@@ -2,7 +2,8 @@
 //
 // Each trial picks the free values, simulates, and follows the exits that open, with
 // a little backtracking. Where it gets stuck, it repairs its nearest miss by least
-// squares over all free values and durations so far, and goes on from there.
+// squares over all free values and durations so far, and goes on from there. Along linear
+// flows with inputs or many free values, the adjoint says where to put those.
 package find
 
 import (
@@ -15,6 +16,7 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/leastsquares"
+	"github.com/dreach-go/dreach/solver/internal/numeric/linear"
 	"github.com/dreach-go/dreach/solver/internal/numeric/ode"
 	"github.com/dreach-go/dreach/solver/internal/numeric/simulate"
 	"github.com/dreach-go/dreach/solver/internal/numeric/tape"
@@ -49,6 +51,8 @@ type Finder struct {
 	slots      map[*tape.Tape][]float64
 	frames     map[*tape.Tape]*tape.Frame
 	simulators map[*ode.System]*simulate.Simulator
+
+	linearSystems map[*ode.System]*linear.System
 }
 
 // A leg is the way of a run through one stage.
@@ -60,8 +64,11 @@ type leg struct {
 	horizon  float64       // how long the flow could have been
 	end      []float64     // the state of the move at the exit, then the choices
 	out      []float64     // the state of the next location
+	worst    []float64     // the state that broke the invariant most in the last replay, or nil
 	excess   float64       // the largest so far
 }
+
+func (l *leg) choices() []float64 { return l.end[len(l.end)-len(l.exit.Choices):] }
 
 // New returns a finder that has made no trial.
 func New(w *work.Worker, graph *plan.Graph, precision float64, seed uint64) *Finder {
@@ -74,6 +81,7 @@ func New(w *work.Worker, graph *plan.Graph, precision float64, seed uint64) *Fin
 		trial: trial,
 		w:     w, graph: graph, precision: precision, random: rand.New(rand.NewPCG(seed, 1)), bestExcess: map[int]float64{}, offered: math.Inf(1),
 		slots: map[*tape.Tape][]float64{}, frames: map[*tape.Tape]*tape.Frame{}, simulators: map[*ode.System]*simulate.Simulator{},
+		linearSystems: map[*ode.System]*linear.System{},
 	}
 }
 
@@ -90,7 +98,7 @@ func (f *Finder) Try(hint *Hint) {
 		}
 		before := f.w.Spent()
 		f.path = f.miss
-		excess := f.repair()
+		excess := f.mend()
 		if f.repairing += f.w.Spent() - before; !(excess <= f.precision) {
 			return
 		}
@@ -154,7 +162,7 @@ func (f *Finder) offer(excess float64) bool {
 	accepted := f.Offer(func(point []float64, signals expr.Signals) {
 		for i, l := range f.path {
 			f.graph.Stages[i].Fill(point, l.exit, l.end)
-			f.graph.Stages[i].FillSignals(signals, l.move, l.signals)
+			f.graph.Stages[i].FillSignals(signals, l.move, l.playedSignals())
 		}
 	})
 	if accepted {
@@ -206,7 +214,7 @@ func (f *Finder) options(stage int, previous leg) (options []option) {
 }
 
 func (f *Finder) take(o option, stage int) leg {
-	l := leg{move: o.move, exit: o.exit, duration: o.time, horizon: o.end}
+	l := leg{move: o.move, exit: o.exit, duration: o.time, signals: o.signals, horizon: o.end}
 	l.end = f.choose(o.exit, o.stateAt(o.time), stage)
 	l.out, l.excess = f.apply(o.exit.Transfer, l.end)
 	l.excess = max(l.excess, o.violation)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/dreach-go/dreach/internal/interval"
+	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/numeric/leastsquares"
 	"github.com/dreach-go/dreach/solver/internal/numeric/simulate"
@@ -36,6 +37,7 @@ type scan struct {
 	*Finder
 	move     *plan.Move
 	sim      *simulate.Simulator
+	signals  []expr.Signal
 	openings []opening
 	events   []event
 
@@ -76,6 +78,8 @@ func (f *Finder) scan(m *plan.Move, exits []*plan.Exit, x []float64, untilOpen b
 		return s
 	}
 	horizon := s.horizon(x)
+	s.signals = f.drawSignals(m.System.Inputs, horizon)
+	s.sim.Signals = s.signals
 	for steps := f.mostSteps(); s.end < horizon && steps > 0; steps-- {
 		if !s.sim.Step(x, min(horizon-s.end, f.longestStep(horizon, s.end))) || !f.w.Spend(s.sim.Cost()+int64(300*len(s.events))) {
 			break
@@ -244,6 +248,7 @@ func (s *scan) stateAt(t float64) []float64 {
 	}
 	x := slices.Clone(s.states[k])
 	if !exact {
+		s.sim.Signals = s.signals
 		s.sim.Advance(x, t-s.times[k], 1000, nil)
 		x[0] = t
 	}

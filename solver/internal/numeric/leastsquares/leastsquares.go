@@ -23,6 +23,9 @@ type Problem struct {
 	// variable at a time, from the last to the first.
 	Values func(z, values []float64) bool
 
+	// Weights, unless it is nil, receives the factor by which the excess of each value counted.
+	Weights []float64
+
 	// Spend is told of the work in between, in nanoseconds, and may ask to stop.
 	Spend func(cost int64) bool
 }
@@ -117,6 +120,7 @@ func (s *solver) differentiate(z []float64) bool {
 		for _, row := range s.rows {
 			s.weights = append(s.weights, 1/max(floats.Norm(row, 2), 1e-3))
 		}
+		copy(s.Weights, s.weights)
 	}
 	for i, row := range s.rows {
 		floats.Scale(s.weights[i], row)
