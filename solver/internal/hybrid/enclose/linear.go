@@ -108,16 +108,18 @@ type glide struct {
 	err   error // once it is set, nothing more is excluded
 }
 
-// mostStepped is the number of variables beyond which a step of Taylor models costs more than a whole glide.
+// mostStepped is the number of variables beyond which steps of Taylor models cost far more than a glide.
+// Polynomials in time do not count, since one step takes them all the way.
 const mostStepped = 16
 
 // follow hands on every state in which a run from the set can take one of the exits of a flow.
 func (p *pass) follow(m *plan.Move, location, from *set, exits []*plan.Exit) {
-	isLarge := m.System.N > mostStepped
+	stepped := m.System.Transcendental()
+	hasLastWord := stepped > mostStepped || m.System.Inputs != nil
 	isTraced := p.question.Trace && p.stage == len(p.question.Stages)-1
-	if !isTraced && (isLarge || m.System.Inputs != nil || p.isLast()) {
+	if !isTraced && (hasLastWord || p.isLast() && stepped > 0) {
 		g := p.newGlide(m, location, from)
-		if g != nil && g.follow(exits, isLarge || m.System.Inputs != nil) {
+		if g != nil && g.follow(exits, hasLastWord) {
 			return
 		}
 	}

@@ -12,8 +12,8 @@ type life struct {
 	faces  []face
 	end    float64 // no run lasts longer
 	looked float64 // up to this time, the faces have been tried
-	tests  []test  
-	latest []int   // by face: its test in the present spell of cutting runs off, or -1
+	tests  []test
+	latest []int // by face: its test in the present spell of cutting runs off, or -1
 }
 
 // A test is a face that each run has met at some time, unless it ended before.

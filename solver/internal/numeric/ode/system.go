@@ -106,6 +106,16 @@ func (s *System) IsConstant(i int) bool { return s.degree[i] == 0 && !s.IsInput(
 // IsClock reports whether the rate of variable i is constant between switches.
 func (s *System) IsClock(i int) bool { return s.degree[i] == 1 && !s.IsDriven(i) }
 
+// Transcendental returns how many variables are not polynomials in time.
+func (s *System) Transcendental() (count int) {
+	for _, degree := range s.degree[:s.N] {
+		if degree == unbounded {
+			count++
+		}
+	}
+	return count
+}
+
 // IsSmooth reports whether no rate has a switch.
 func (s *System) IsSmooth() bool { return len(s.switches) == 0 }
 
