@@ -98,6 +98,9 @@ func (a auditor) emptyQuestion() (warnings []string) {
 		return []string{"the initial set is empty: " + why}
 	}
 	e := newEncoder(a.model, a.options)
+	if warning := a.brokenPath(e); warning != "" {
+		return []string{warning}
+	}
 	onPath := a.options.Path != nil && slices.ContainsFunc(a.model.Goals, e.leadsTo)
 	for _, g := range a.model.Goals {
 		switch {
@@ -110,6 +113,20 @@ func (a auditor) emptyQuestion() (warnings []string) {
 		}
 	}
 	return warnings
+}
+
+// brokenPath names the first place at which the path that is asked for leaves the graph of modes.
+func (a auditor) brokenPath(e *encoder) string {
+	for i, mode := range a.options.Path {
+		switch {
+		case e.hasPath(i):
+		case i == 0:
+			return fmt.Sprintf("the path starts in mode %s, which is not an initial mode", mode)
+		default:
+			return fmt.Sprintf("the path goes from mode %s to mode %s, but no jump does", a.options.Path[i-1], mode)
+		}
+	}
+	return ""
 }
 
 func (a auditor) jumps() string {

@@ -62,6 +62,11 @@ func TestWarningsNameWhatStopsTheRuns(t *testing.T) {
 		{"a goal out of range", branches, "", "@2 (x > 6)", deep, "contradicts itself or the declared ranges"},
 		{"a goal against its invariant", branches, "", "@2 (x > 4.5)", deep, "contradicts the invariant"},
 		{"a goal with no path", branches, "", "@3 true", deep, "no path of 0 to 8 jumps"},
+		{"a path from elsewhere", branches, "", "", bmc.Options{Path: []string{"2"}}, "starts in mode 2, which is not"},
+		{
+			"a path without a jump", branches, "", "",
+			bmc.Options{MinDepth: 2, MaxDepth: 2, Path: []string{"1", "3", "2"}}, "from mode 1 to mode 3, but no jump",
+		},
 		{
 			"a goal beside the path", branches, "", "@2 (x = 3); @3 true",
 			bmc.Options{MinDepth: 1, MaxDepth: 1, Path: []string{"1", "2"}}, "^$",

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -17,7 +18,7 @@ type commandLine struct {
 
 	help     bool
 	given    []string // the names of the flags
-	repeated []string // flags that take one value, but were given different ones
+	warnings []string
 
 	known  map[string]urfave.Flag // those of all commands
 	values map[string]string
@@ -112,20 +113,31 @@ func (l *commandLine) addFlag(arg string, rest []string, old *legacy) (used int,
 		l.given = append(l.given, name)
 		l.flags = append(l.flags, "--"+name)
 		return used, nil
-	case !hasValue && len(rest) == 0:
+	case !hasValue && (len(rest) == 0 || l.isLongFlag(rest[0])):
 		return 0, fmt.Errorf("the flag %s needs a value", arg)
 	case !hasValue:
 		value = rest[0]
 		used = 1
 	}
 	_, repeatable := l.known[name].(repeatableFlag)
-	if earlier, given := l.values[name]; given && earlier != value && !repeatable {
-		l.repeated = append(l.repeated, dashed(name))
+	earlier, given := l.values[name]
+	if given && earlier != value && !repeatable {
+		l.warnings = append(l.warnings, dashed(name)+" is given more than once, and only its last value counts")
+	}
+	if value == "" {
+		l.warnings = append(l.warnings, dashed(name)+" is given an empty value")
 	}
 	l.values[name] = value
 	l.given = append(l.given, name)
 	l.flags = append(l.flags, "--"+name+"="+value)
 	return used, nil
+}
+
+// isLongFlag tells a flag from a value that begins with a dash, such as a negative number.
+func (l *commandLine) isLongFlag(arg string) bool {
+	name, isLong := strings.CutPrefix(arg, "--")
+	name, _, _ = strings.Cut(name, "=")
+	return isLong && len(name) > 1 && l.known[name] != nil
 }
 
 // split also understands a value that touches a one-letter flag, as in -k10 or -p[1,2].
@@ -148,8 +160,11 @@ func dashed(flag string) string {
 
 // onlyFile returns the one argument of a command that works on one file.
 func onlyFile(args []string) (string, error) {
-	if len(args) != 1 {
-		return "", fmt.Errorf("expected one file, but got %d; see dreach --help", len(args))
+	switch len(args) {
+	case 0:
+		return "", errors.New("expected one file, but got none; see dreach --help")
+	case 1:
+		return args[0], nil
 	}
-	return args[0], nil
+	return "", fmt.Errorf("expected one file, but got %d: %q; see dreach --help", len(args), args)
 }

@@ -66,6 +66,9 @@ func (cmd *checkCommand) run(ctx context.Context, con *console, args []string) e
 		if ctx.Err() != nil {
 			return ctx.Err() // a check that was cut short shows nothing against the evidence
 		}
+		if isSource(saved) && !isSource(path) {
+			return fmt.Errorf("check takes the model or the script first: dreach check %s %s", saved, path)
+		}
 		con.answer(func() {
 			report.Check{Outcome: report.Rejected, Reason: fault.Error()}.Print(con.out, con.json, con.quiet)
 		})
@@ -206,7 +209,7 @@ func (cmd *checkCommand) checkWitness(
 		witnesses++
 	}
 	if witnesses == 0 {
-		return found, rejectf("it holds no witness")
+		return found, rejectf("it holds no witness; the evidence for unsat is saved with --proof")
 	}
 	found.Miss = &worst
 	found.Claim = fmt.Sprintf("%d witness(es) for %s, with a miss of at most %s (δ = %g)",

@@ -6,7 +6,7 @@
 // Each command is a type in a file of its own, made of the groups of options that it
 // takes. A group declares its flags and checks their values, so a flag is added in one
 // place. Every model comes through [modelOptions.load], and every file is written by
-// [writeFile]. The scripts in cmd/dreach/testdata test the whole program.
+// [output.Write]. The scripts in cmd/dreach/testdata test the whole program.
 package cli
 
 import (
@@ -20,6 +20,8 @@ import (
 	"time"
 
 	urfave "github.com/urfave/cli/v2"
+
+	"github.com/dreach-go/dreach/internal/output"
 )
 
 // Exit codes.
@@ -70,8 +72,7 @@ func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) i
 	app := newApp(con)
 	line, err := parseLine(app, args[1:], &con.legacy)
 	if err == nil {
-		con.given = line.given
-		con.repeated = line.repeated
+		con.line = line
 		err = app.RunContext(ctx, line.arranged())
 	}
 	return con.finish(ctx, err)
@@ -97,7 +98,7 @@ func newApp(con *console) *urfave.App {
 		Flags:    decide.Flags,
 		Commands: commands(con),
 		Action: func(c *urfave.Context) error {
-			if c.NArg() == 0 && !c.Bool("in") {
+			if c.NArg() == 0 && con.line.given == nil {
 				con.exit = exitError
 				return urfave.ShowAppHelp(c)
 			}
@@ -161,7 +162,7 @@ func profiled(path string, args []string, work func() error) error {
 	if err := checkOutputs(named(args...), path); err != nil {
 		return err
 	}
-	return writeFile(path, func(w io.Writer) error {
+	return output.Write(path, func(w io.Writer) error {
 		if err := pprof.StartCPUProfile(w); err != nil {
 			return err
 		}

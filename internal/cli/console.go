@@ -13,6 +13,7 @@ import (
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/dreach-go/dreach/internal/format/source"
+	"github.com/dreach-go/dreach/internal/output"
 	"github.com/dreach-go/dreach/solver"
 )
 
@@ -22,8 +23,7 @@ type console struct {
 	out, log *stream // results; warnings, errors and progress
 	began    time.Time
 	legacy   legacy
-	given    []string // the names of the flags
-	repeated []string // flags of which only the last value counts
+	line     *commandLine
 
 	json, quiet, verbose bool
 	silent               bool // not even a caveat is printed
@@ -56,8 +56,8 @@ func (con *console) configure(c *urfave.Context) {
 	con.quiet = c.Bool("quiet") || con.silent
 	con.verbose = c.Bool("verbose")
 	con.verdictInExitCode = c.Bool("z")
-	for _, flag := range con.repeated {
-		con.warn("warning: " + flag + " is given more than once, and only its last value counts")
+	for _, warning := range con.line.warnings {
+		con.warn("warning: " + warning)
 	}
 	if con.verbose && con.legacy.ignored != nil {
 		con.note("note: these flags of dReach and dReal are ignored: " + strings.Join(con.legacy.ignored, " "))
@@ -128,7 +128,7 @@ func (con *console) finish(ctx context.Context, err error) int {
 		return signal.exitCode() // in silence, as is the custom before head
 	}
 	if failure := con.finalOut.err(); failure != nil {
-		err = cannotWrite("standard output", failure)
+		err = output.CannotWrite("standard output", failure)
 	}
 	if _, placed := errors.AsType[*source.Error](err); placed {
 		fmt.Fprintln(con.finalLog, err)

@@ -28,7 +28,7 @@ func (cmd *decideCommand) run(ctx context.Context, con *console, args []string) 
 		con.warn("warning: only a .drh model can be drawn, not a script")
 	}
 	modelFlags := flagNames(&cmd.reach.model, &cmd.reach.runs, &cmd.reach.objective)
-	for _, name := range con.given {
+	for _, name := range con.line.given {
 		if slices.Contains(modelFlags, name) {
 			con.warn("warning: " + dashed(name) + " is for models, and has no effect on a script")
 		}

@@ -11,12 +11,16 @@ import (
 
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/explore"
+	"github.com/dreach-go/dreach/internal/output"
 	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/solver"
 )
 
 // sweepVersion is the format that is written. Version 2 adds to version 1, which is still read.
 const sweepVersion = 2
+
+// sweepStart tells a sweep from other files.
+const sweepStart = `{"dreach_sweep"`
 
 // A sweepHeader is the first line of a saved sweep; each other line is a cell. It holds
 // the model, so that merge needs nothing else.
@@ -138,7 +142,8 @@ func readEarlierWork(path string) (*savedSweep, error) {
 	if path == "" {
 		return nil, nil
 	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	info, err := os.Stat(path)
+	if path == output.Standard || err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("--save needs a file that can be read again, and %s is not one", path)
 	}
 	saved, err := readSweep(path)
@@ -156,11 +161,11 @@ func openJournal(path string, header sweepHeader, earlier *savedSweep) (journal,
 	var err error
 	switch {
 	case earlier == nil:
-		err = writeFile(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(header) })
+		err = output.Write(path, func(w io.Writer) error { return json.NewEncoder(w).Encode(header) })
 	case !earlier.sameMap(header) || earlier.Shard != header.Shard || earlier.Shards != header.Shards:
 		err = fmt.Errorf("%s holds a sweep of another model, or with other settings", path)
 	case !earlier.intact:
-		err = writeText(path, string(earlier.text))
+		err = output.WriteText(path, string(earlier.text))
 	}
 	if err != nil {
 		return journal{}, err
@@ -171,7 +176,7 @@ func openJournal(path string, header sweepHeader, earlier *savedSweep) (journal,
 
 func (j journal) add(c explore.Cell) error {
 	if err := report.Line(j, report.NewCell(c)); err != nil {
-		return cannotWrite(j.Name(), err)
+		return output.CannotWrite(j.Name(), err)
 	}
 	return nil
 }

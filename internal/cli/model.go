@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/big"
@@ -84,7 +85,7 @@ func (o *modelOptions) load(ctx context.Context, con *console, args []string) (*
 	}
 	model, err := o.parse(ctx, file)
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(notAModel(file), err)
 	}
 	for _, warning := range model.Warnings {
 		con.warn(warning)

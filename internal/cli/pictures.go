@@ -11,6 +11,7 @@ import (
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/internal/format/source"
+	"github.com/dreach-go/dreach/internal/output"
 	"github.com/dreach-go/dreach/viz"
 )
 
@@ -98,24 +99,25 @@ func (o *pictureOptions) draw(con *console, page *viz.Page) error {
 		{o.csv, page.WriteCSV},
 		{o.plot, func(w io.Writer) error { return page.WritePlot(w, extension(o.plot)) }},
 	}
-	for _, output := range outputs {
-		if output.path == "" {
+	for _, file := range outputs {
+		if file.path == "" {
 			continue
 		}
-		con.enter("before " + output.path + " was written")
-		err := writeFile(output.path, output.write)
+		con.enter("before " + file.path + " was written")
+		err := output.Write(file.path, file.write)
 		switch {
 		case errors.Is(err, viz.ErrNothingToPlot):
-			con.note(fmt.Sprintf("warning: %s is not written: %v", output.path, err))
-			if err := removeOutput(output.path); err != nil {
+			con.note(fmt.Sprintf("warning: %s is not written: %v", file.path, err))
+			if err := output.Remove(file.path); err != nil {
 				return err
 			}
 		case err != nil:
 			return err
+		case output.IsStandard(file.path):
 		case con.json || con.legacy.inPlace():
-			con.note("wrote " + output.path)
+			con.note("wrote " + file.path)
 		case !con.quiet:
-			fmt.Fprintln(con.out, "wrote", output.path)
+			fmt.Fprintln(con.out, "wrote", file.path)
 		}
 	}
 	return nil

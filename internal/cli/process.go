@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/dreach-go/dreach/internal/memory"
+	"github.com/dreach-go/dreach/internal/output"
 )
 
 const (
@@ -26,7 +27,7 @@ func Main(args []string) int {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(collectorPercent)
 	}
-	defer drafts.discardAll()
+	defer output.DiscardDrafts()
 	ctx, cancel := context.WithCancelCause(context.Background())
 	defer cancel(nil)
 	watchSignals(cancel)
@@ -68,7 +69,7 @@ func watchSignals(cancel context.CancelCauseFunc) {
 		case <-signals:
 		case <-time.After(signalPatience):
 		}
-		drafts.discardAll()
+		output.DiscardDrafts()
 		os.Exit(first.exitCode())
 	}()
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/dreach-go/dreach/internal/output"
 	"github.com/dreach-go/dreach/solver"
 )
 
@@ -24,7 +25,7 @@ var errNoProof = errors.New("the verdict is not unsat")
 
 // saveProof keeps what prove writes only if that reports unsat. Otherwise no file is left.
 func saveProof(path string, p problem, prove func(io.Writer) solver.Verdict) error {
-	err := writeOrRemove(path, func(w io.Writer) error {
+	err := output.WriteOrRemove(path, func(w io.Writer) error {
 		if err := json.NewEncoder(w).Encode(proofHeader{proofVersion, p}); err != nil {
 			return err
 		}

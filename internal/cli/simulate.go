@@ -9,6 +9,7 @@ import (
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/observe"
+	"github.com/dreach-go/dreach/internal/output"
 	"github.com/dreach-go/dreach/internal/report"
 	"github.com/dreach-go/dreach/solver"
 )
@@ -102,7 +103,7 @@ func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string
 	con.answer(func() {
 		if con.json {
 			err = report.Line(con.out, report.NewSimulation(samples, arrivals, con.takeWarnings()))
-		} else {
+		} else if !con.quiet || !output.IsStandard(cmd.pictures.csv) { // then the table stands alone
 			report.Samples(con.out, samples, arrivals, con.quiet)
 		}
 	})

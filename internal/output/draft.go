@@ -1,4 +1,4 @@
-package cli
+package output
 
 import (
 	"errors"
@@ -34,7 +34,7 @@ func (s *draftSet) create(d destination, outdatesOld bool) (*draft, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
-		return nil, errCutOff
+		return nil, errors.New("the process is ending")
 	}
 	mode := newFileMode
 	if d.old != nil {
@@ -83,7 +83,9 @@ func (s *draftSet) forget(d *draft) {
 	s.open = slices.DeleteFunc(s.open, func(other *draft) bool { return other == d })
 }
 
-// discardAll removes every draft, and allows no more.
+// DiscardDrafts removes every file that is still being written, and allows no more.
+func DiscardDrafts() { drafts.discardAll() }
+
 func (s *draftSet) discardAll() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
