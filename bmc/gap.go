@@ -1,6 +1,7 @@
 package bmc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -37,15 +38,21 @@ func withGaps(model *drh.Model, options Options) *drh.Model {
 	return &wide
 }
 
-// gap returns why the model does not describe the end of a run, or nil if it does.
-func (t *Trace) gap() error {
+// gap returns why the model does not describe what follows in some modes, or "" if it does.
+func (t *Trace) gap(modes []int) (reason string) {
+	for c, m := range modes {
+		reason = cmp.Or(reason, t.Model.Components[c].Modes[m].Gap)
+	}
+	return reason
+}
+
+// endsInGap returns nil unless there is a run, and it does.
+func endsInGap(t *Trace) error {
 	if t == nil {
 		return nil
 	}
-	for c, m := range t.Steps[len(t.Steps)-1].Modes {
-		if reason := t.Model.Components[c].Modes[m].Gap; reason != "" {
-			return fmt.Errorf("a run gets to where the model has a gap: %s", reason)
-		}
+	if reason := t.gap(t.Steps[len(t.Steps)-1].Modes); reason != "" {
+		return fmt.Errorf("a run gets to where the model has a gap: %s", reason)
 	}
 	return nil
 }
@@ -63,7 +70,7 @@ func mindingGaps(
 		return decide(model)
 	}
 	result, err := decide(wide)
-	gap := result.Witness.gap()
+	gap := endsInGap(result.Witness)
 	if gap == nil {
 		if result.Witness != nil {
 			result.Witness.Model = model
@@ -90,7 +97,7 @@ func reachableGap(ctx context.Context, model *drh.Model, options Options) error 
 	}
 	result := checkGoals(ctx, wide, options)
 	if result.Verdict == solver.DeltaSat {
-		return result.Witness.gap()
+		return endsInGap(result.Witness)
 	}
 	return result.Reason
 }

@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 
+	"github.com/dreach-go/dreach/bmc/internal/forced"
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
@@ -55,8 +57,11 @@ func Simulate(ctx context.Context, model *drh.Model, options Options, count int)
 	options.TimeLimit = nil // each flow is found on its own, within the time that is left
 	options.Path = nil
 	options.Solver.Jobs = 1
+	runner := forced.New(model)
 	for run := range count {
 		s := sampler{ctx: ctx, options: options, limit: limit, Sample: Sample{Trace: Trace{Model: model}}}
+		s.runner = runner
+		s.random = rand.New(rand.NewPCG(options.Solver.Seed, uint64(run)))
 		for s.Ending == "" {
 			s.step(options.Solver.Seed + uint64(run)*uint64(1+len(s.Steps)*count))
 		}
@@ -76,6 +81,9 @@ type sampler struct {
 	limit   float64 // on the total time
 	elapsed float64
 	next    *Step // the modes and the start of the next flow, after the first
+
+	runner *forced.Runner // nil unless the model's jumps are all forced
+	random *rand.Rand
 }
 
 // runs returns the runs that begin with the next flow's start, give or take a share of each variable's
@@ -118,21 +126,30 @@ func (s *sampler) find(u *unrolling, formulas ...*smt.Term) *solver.Model {
 
 // step draws the start, or adds a flow. It sets the ending if the run goes no further.
 func (s *sampler) step(seed uint64) {
-	u := s.runs(seed, 0)
 	switch {
 	case s.next == nil:
 		// The start is drawn first, so that runs which never jump are seen too.
-		values := s.find(u, sampledFlow(u))
+		u := s.runs(seed, 0)
+		flow := sampledFlow(u)
+		if s.runner != nil {
+			flow = smt.And(flow, smt.Eq(u.step(0).duration, smt.Ratio(0, 1)))
+		}
+		values := s.find(u, flow)
 		if values == nil {
 			s.Ending = "no initial state was found that keeps its invariant"
 			return
 		}
 		s.next = &u.trace(values, 0).Steps[0]
+	case s.gap(s.next.Modes) != "":
+		s.Steps = append(s.Steps, Step{Modes: s.next.Modes, Start: s.next.Start, End: s.next.Start})
+		s.Ending = "the model has a gap: " + s.gap(s.next.Modes)
 	case len(s.Steps) >= s.options.MaxDepth:
 		s.end(seed, "it has made the most jumps asked for")
 	case s.isStalled():
 		s.end(seed, "its jumps pile up while time stands still")
+	case s.followForced():
 	default:
+		u := s.runs(seed, 0)
 		values := s.find(u, sampledFlow(u), u.jump(0), u.mayEnter(1))
 		if values == nil {
 			u = s.runs(seed, restartSlack)
@@ -147,6 +164,43 @@ func (s *sampler) step(seed uint64) {
 		s.elapsed += steps[0].Duration
 		s.next = &steps[1]
 	}
+}
+
+// tieShare is the share of a run's length within which two walls are met at once. It is far above the
+// error of the integration, and far below what a table shows.
+const tieShare = 1e-10
+
+// followForced adds the next flow without a search, and reports whether it could.
+func (s *sampler) followForced() bool {
+	if s.runner == nil {
+		return false
+	}
+	longest, ending := s.longestLast("no jump is enabled")
+	flow, ok := s.runner.Next(s.ctx, s.next.Modes, s.next.Start, longest, tieShare*(s.elapsed+longest), s.random)
+	_, limit := ends(s.Model.Time)
+	if !ok || flow.NextModes == nil && math.IsInf(min(limit, s.limit), 1) { // a jump may come later still
+		return false
+	}
+	s.Steps = append(s.Steps,
+		Step{Modes: s.next.Modes, Duration: flow.Duration, Start: s.next.Start, End: flow.End, Labels: flow.Labels})
+	s.elapsed += flow.Duration
+	s.next = &Step{Modes: flow.NextModes, Start: flow.NextStart}
+	if flow.NextModes == nil {
+		s.Ending = ending
+	}
+	return true
+}
+
+// longestLast returns how long the last flow may last, and why a run ends whose flow does.
+func (s *sampler) longestLast(whyNoJump string) (longest float64, ending string) {
+	_, longest = ends(s.Model.Time)
+	switch {
+	case s.timeLeft() <= longest && !math.IsInf(s.limit, 1):
+		return s.timeLeft(), "it has reached the time limit"
+	case math.IsInf(longest, 1):
+		return endlessFlow, fmt.Sprintf("%s, and its flow, which nothing bounds, is cut at %d", whyNoJump, endlessFlow)
+	}
+	return longest, whyNoJump + ", and its flow lasts as long as the range of time allows"
 }
 
 func sampledFlow(u *unrolling) *smt.Term {
@@ -171,18 +225,10 @@ func (s *sampler) end(seed uint64, whyNoJump string) {
 		u = s.runs(seed, restartSlack)
 	}
 	u.solver.SetPrecision(endPrecision)
-	_, longest := ends(s.Model.Time)
-	duration := s.Model.Time.Hi
-	ending := whyNoJump + ", and its flow lasts as long as the range of time allows"
-	switch {
-	case s.timeLeft() <= longest && !math.IsInf(s.limit, 1):
-		longest = s.timeLeft()
-		duration = smt.Float(longest)
-		ending = "it has reached the time limit"
-	case math.IsInf(longest, 1):
-		longest = endlessFlow
-		duration = smt.Float(longest)
-		ending = fmt.Sprintf("%s, and its flow, which nothing bounds, is cut at %d", whyNoJump, endlessFlow)
+	longest, ending := s.longestLast(whyNoJump)
+	duration := smt.Float(longest)
+	if _, limit := ends(s.Model.Time); longest == limit && limit < s.timeLeft() {
+		duration = s.Model.Time.Hi // exactly
 	}
 	if values := s.lasting(u, duration, true); values != nil {
 		s.Steps = append(s.Steps, u.trace(values, 0).Steps[0])

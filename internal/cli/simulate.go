@@ -7,7 +7,6 @@ import (
 	urfave "github.com/urfave/cli/v2"
 
 	"github.com/dreach-go/dreach/bmc"
-	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/observe"
 	"github.com/dreach-go/dreach/internal/output"
 	"github.com/dreach-go/dreach/internal/report"
@@ -59,13 +58,14 @@ func (o *samplingOptions) read(c *urfave.Context) error {
 }
 
 // draw returns the samples, and how many there should be.
-func (o *samplingOptions) draw(ctx context.Context, model *drh.Model, question bmc.Options) ([]bmc.Sample, int, error) {
+func (o *samplingOptions) draw(ctx context.Context, model *loadedModel, question bmc.Options) ([]bmc.Sample, int, error) {
 	count := o.runs
-	certainStart := !o.runsGiven && observe.HasOneStart(model)
-	if certainStart && observe.HasNoJumps(model) {
+	certainStart := !o.runsGiven && observe.HasOneStart(model.Model)
+	isCertain := !o.runsGiven && model.conversion != nil && model.conversion.IsCertain
+	if isCertain || certainStart && observe.HasNoJumps(model.Model) {
 		count = 1
 	}
-	samples, err := bmc.Simulate(ctx, model, question, count)
+	samples, err := bmc.Simulate(ctx, model.Model, question, count)
 	if certainStart && count > 0 && len(samples) == count && observe.AreAlike(samples) {
 		return samples[:1], 1, err
 	}
@@ -85,7 +85,7 @@ func (cmd *simulateCommand) run(ctx context.Context, con *console, args []string
 	}
 	con.enter("while simulating")
 	status := con.showProgress("simulating")
-	samples, wanted, err := cmd.sampling.draw(ctx, model.Model, question)
+	samples, wanted, err := cmd.sampling.draw(ctx, model, question)
 	status.stop()
 	if err != nil {
 		return err

@@ -31,6 +31,9 @@ type Conversion struct {
 	Model *drh.Model
 	Text  string
 
+	// IsCertain says that runs differ at most in the order of simultaneous events.
+	IsCertain bool
+
 	expressions map[string]string
 }
 
@@ -58,7 +61,7 @@ func Read(name string, data []byte, question Question) (*Conversion, error) {
 		return nil, err
 	}
 	model.Warnings = translation.Warnings // the others are about a text that the user has not written
-	return &Conversion{model, translation.Whole(), translation.Expressions}, nil
+	return &Conversion{model, translation.Whole(), translation.IsCertain, translation.Expressions}, nil
 }
 
 func translate(root *xmltree.Element, question Question) (translation *draft.Translation, err error) {

@@ -47,6 +47,9 @@ type Translation struct {
 
 	Expressions map[string]string // the question's, as Text spells them
 	Warnings    []string
+
+	// IsCertain says that runs differ at most in the order of simultaneous events.
+	IsCertain bool
 }
 
 // Whole returns the text with its goal.

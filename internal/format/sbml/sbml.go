@@ -113,6 +113,7 @@ func (r *reader) translate(question draft.Question) *draft.Translation {
 	r.connect(events)
 
 	translation := &draft.Translation{Expressions: map[string]string{}, Warnings: r.warnings}
+	translation.IsCertain = !slices.ContainsFunc(r.entities, (*entity).isUncertain)
 	var names map[*symbolic.Symbol]string
 	translation.Text, names = r.out.Write()
 	translation.Goal = goal.spell(names)
