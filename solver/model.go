@@ -9,8 +9,8 @@ import (
 )
 
 // A Model gives each variable a value. One that occurs in no assertion is 0 or
-// false, as all are in the zero Model. A model stays valid after later calls of its solver, but must not be
-// read during one.
+// false, as all are in the zero Model. A model stays valid after later calls of
+// its solver, but must not be read during one.
 type Model struct {
 	lowering *expr.Lowering
 	point    []float64 // by index of variable; 1 or 0 for a Bool
@@ -47,7 +47,27 @@ func (m *Model) value(v *expr.Node) float64 {
 	return m.point[v.N]
 }
 
+// folded puts in the values and computes what it can exactly, since at a jump, as in the floor
+// of 49·(1/49), a rounding error is no longer small.
+func (m *Model) folded(n *expr.Node) *expr.Node {
+	g := m.lowering.Graph()
+	return g.Rewriter(func(v *expr.Node) *expr.Node {
+		switch {
+		case v.Op == expr.Forall:
+			return v
+		case v.Op == expr.Bool:
+			return g.Truth(m.value(v) == 1)
+		case v.Op == expr.Var && isFinite(m.value(v)):
+			return g.Float(m.value(v))
+		}
+		return nil
+	})(n)
+}
+
 func (m *Model) evaluate(n *expr.Node) float64 {
+	if n.Branches && !n.Dynamic {
+		n = m.folded(n)
+	}
 	if n.Op == expr.Const {
 		value, _ := n.Rat.Float64()
 		return value

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"strings"
 	"time"
 
 	urfave "github.com/urfave/cli/v2"
@@ -26,11 +27,15 @@ func (cmd *solveCommand) options() []optionGroup {
 
 // scriptOptions say how a script is read and answered. Its set-option may change some.
 type scriptOptions struct {
-	showModel   bool
-	stdin       bool
-	standard    bool // answer as SMT-LIB says, not as dReal does
-	bareVerdict bool
+	showModel    bool
+	stdin        bool
+	standard     bool // answer as SMT-LIB says, not as dReal does
+	printSuccess bool // and to every command
+	bareVerdict  bool
 }
+
+// conforms reports whether the standard's answers have been asked for, in either way.
+func (o *scriptOptions) conforms() bool { return o.standard || o.printSuccess }
 
 func (*scriptOptions) flags() []urfave.Flag {
 	return []urfave.Flag{
@@ -53,6 +58,7 @@ func (o *scriptOptions) read(c *urfave.Context) error {
 type script struct {
 	*console
 	scriptOptions
+	flagged scriptOptions // as they were before any set-option
 	search  searchOptions
 	verdict verdictOptions
 
@@ -62,24 +68,33 @@ type script struct {
 	piped  bool
 
 	scope
-	pushed []scope
+	pushed      []scope
+	assumptions []assertion // of the last check
 
-	checks       int
-	model        *solver.Model // of the last check, while it is valid
-	refuted      bool          // likewise
-	lastWasUnsat bool
-	proved       bool // the file for --proof is from this run
+	checks        int
+	model         *solver.Model // of the last check, while it is valid
+	refuted       bool          // likewise
+	reason        error         // why the last check gave unknown
+	lastWasUnsat  bool
+	proved        bool // the file for --proof is from this run
+	divisorChecks int  // see warnOfZeroDivisor
 }
 
 // A scope is what push saves besides the assertions.
 type scope struct {
-	objective smtlib.Command   // the minimize or maximize in force, if any
-	named     []smtlib.Command // assertions
+	objective  smtlib.Command // the minimize or maximize in force, if any
+	assertions []assertion
+}
+
+// An assertion has no text if it is the range of a declaration.
+type assertion struct {
+	formula    *smt.Term
+	name, text string
 }
 
 func (cmd *solveCommand) newScript(con *console, args []string) (*script, error) {
 	sc := &script{
-		console: con, scriptOptions: cmd.script, search: cmd.search, verdict: cmd.verdict,
+		console: con, scriptOptions: cmd.script, flagged: cmd.script, search: cmd.search, verdict: cmd.verdict,
 		solver: solver.New(cmd.search.solver),
 		piped:  cmd.script.stdin || len(args) == 1 && args[0] == "-",
 	}
@@ -116,36 +131,82 @@ func (cmd *solveCommand) run(ctx context.Context, con *console, args []string) (
 			err = errors.Join(err, removeOutput(cmd.verdict.proof))
 		}
 	}()
+	err = sc.run(ctx)
+	if err != nil && sc.conforms() {
+		message, _, _ := strings.Cut(err.Error(), "\n") // without the excerpt
+		sc.reply(errorReply(message))
+	}
+	return err
+}
+
+func (s *script) run(ctx context.Context) error {
 	for !interrupted(ctx) {
-		command, err := sc.reader.Next()
-		if err != nil || command.Kind == smtlib.Exit {
-			if err == nil && sc.checks == 0 && !sc.piped {
-				con.warn("warning: the script has no (check-sat), so nothing was decided")
-			}
+		command, err := s.reader.Next()
+		if err != nil {
 			return err
 		}
-		if err := sc.execute(ctx, command); err != nil {
+		if err := s.execute(ctx, command); err != nil {
 			return command.Error(err.Error())
+		}
+		if command.Kind == smtlib.Exit {
+			if s.checks == 0 && !s.piped {
+				s.warn("warning: the script has no (check-sat), so nothing was decided")
+			}
+			break
 		}
 	}
 	return nil
 }
 
-func (s *script) execute(ctx context.Context, c smtlib.Command) error {
+// changes reports whether a command changes what the next check is about.
+func changes(c smtlib.Command) bool {
+	switch c.Kind {
+	case smtlib.Assert, smtlib.Push, smtlib.Pop, smtlib.Reset, smtlib.ResetAssertions:
+		return true
+	}
+	return false
+}
+
+func (s *script) execute(ctx context.Context, c smtlib.Command) (err error) {
+	awaited := s.printSuccess // a driver waits for the answer to a reset, which turns the option off
+	switch {
+	case changes(c):
+		err = s.change(c)
+	case c.Kind == smtlib.Minimize || c.Kind == smtlib.Maximize:
+		err = s.setObjective(c)
+	case c.Kind == smtlib.CheckSat:
+		if err := s.assume(c); err != nil {
+			return err
+		}
+		return s.checkSat(ctx)
+	case c.Kind == smtlib.SetOption:
+		return s.setOption(c.Key, c.Value)
+	case c.Kind != smtlib.Done && c.Kind != smtlib.Exit:
+		if !s.json {
+			s.query(ctx, c)
+		}
+		return nil
+	}
+	if err == nil && awaited && !c.AtEnd {
+		s.reply("success")
+	}
+	return err
+}
+
+func (s *script) change(c smtlib.Command) error {
+	if err := s.dropAssumptions(); err != nil {
+		return err
+	}
+	if c.Kind != smtlib.Push {
+		s.model, s.refuted = nil, false
+	}
 	switch c.Kind {
 	case smtlib.Assert:
-		if s.model, s.refuted = nil, false; c.Key != "" {
+		if c.Key != "" {
 			c.Term = smt.And(c.Term) // so that the same formula without a name is another term
-			s.named = append(s.named, c)
 		}
+		s.assertions = append(s.assertions, assertion{c.Term, c.Key, c.Value})
 		return s.solver.Assert(c.Term)
-	case smtlib.Minimize, smtlib.Maximize:
-		if s.objective.Term != nil {
-			return errors.New("only one objective can be in force; add the terms up, or use push and pop")
-		} else if s.verdict.proof != "" {
-			return errors.New("--proof has no rule for a bound on an objective")
-		}
-		s.objective = c
 	case smtlib.Push:
 		for range c.Count {
 			s.solver.Push()
@@ -154,36 +215,59 @@ func (s *script) execute(ctx context.Context, c smtlib.Command) error {
 	case smtlib.Pop:
 		for range c.Count {
 			last := len(s.pushed) - 1
-			s.scope, s.pushed, s.model, s.refuted = s.pushed[last], s.pushed[:last], nil, false
+			s.scope, s.pushed = s.pushed[last], s.pushed[:last]
 			if err := s.solver.Pop(); err != nil {
 				return err
 			}
 		}
-	case smtlib.CheckSat:
-		return s.checkSat(ctx)
-	case smtlib.SetOption:
-		return s.setOption(c.Key, c.Value)
-	default:
-		if !s.json {
-			s.query(ctx, c)
+	case smtlib.Reset:
+		s.scriptOptions = s.flagged
+		s.restart(s.search.solver.Precision)
+	case smtlib.ResetAssertions:
+		s.restart(s.solver.Precision())
+	}
+	return nil
+}
+
+func (s *script) restart(precision float64) {
+	s.solver = solver.New(s.search.solver)
+	s.solver.SetPrecision(precision)
+	s.scope, s.pushed = scope{}, nil
+}
+
+// assume asserts the assumptions of a check. They stay until the next change, for the sake of cores.
+func (s *script) assume(c smtlib.Command) error {
+	if err := s.dropAssumptions(); err != nil || c.Terms == nil {
+		return err
+	}
+	s.solver.Push()
+	for i, f := range c.Terms {
+		a := assertion{formula: smt.And(f), text: c.Texts[i]} // a term of its own, as for a name
+		s.assumptions = append(s.assumptions, a)
+		if err := s.solver.Assert(a.formula); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (s *script) setOption(key, value string) error {
-	switch key {
-	case ":precision":
-		delta, err := parsePrecision(value)
-		if err == nil && s.search.solver.Precision == 0 {
-			s.solver.SetPrecision(delta)
-		}
-		return err
-	case ":produce-models":
-		s.showModel = value == "true"
-	case ":smtlib2-compliant":
-		s.standard = value == "true"
+func (s *script) dropAssumptions() error {
+	if s.assumptions == nil {
+		return nil
 	}
+	s.assumptions = nil
+	s.refuted = false
+	return s.solver.Pop()
+}
+
+func (s *script) setObjective(c smtlib.Command) error {
+	if s.objective.Term != nil {
+		return errors.New("only one objective can be in force; add the terms up, or use push and pop")
+	}
+	if s.verdict.proof != "" {
+		return errors.New("--proof has no rule for a bound on an objective")
+	}
+	s.objective = c
 	return nil
 }
 
@@ -199,16 +283,22 @@ func (s *script) checkSat(ctx context.Context) (err error) {
 	ctx, cancel := s.timed(ctx)
 	defer cancel()
 	status, result := s.showProgress("solving"), solver.Result{}
-	switch s.checks++; {
+	s.checks++
+	switch {
 	case s.objective.Kind == smtlib.Minimize:
 		result = s.solver.Minimize(ctx, s.objective.Term)
 	case s.objective.Kind == smtlib.Maximize:
 		result = s.solver.Maximize(ctx, s.objective.Term)
 	case s.verdict.proof != "":
+<<<<<<< HEAD
 		if err := checkOutputs(s.inputs(), s.verdict.proof); err != nil { // networks are known only now
 			return err
 		}
 		err = saveProof(s.verdict.proof, s.problem(), func(w io.Writer) solver.Verdict {
+=======
+		claim := problem{SHA256: digest(s.file.data), Check: s.checks}
+		err = saveProof(s.verdict.proof, claim, func(w io.Writer) solver.Verdict {
+>>>>>>> 920287c (Read and answer SMT-LIB 2.6 as drivers use it)
 			result = s.solver.Prove(ctx, w)
 			return result.Verdict
 		})
@@ -216,13 +306,20 @@ func (s *script) checkSat(ctx context.Context) (err error) {
 	default:
 		result = s.solver.Check(ctx)
 	}
-	if status.stop(); err != nil {
+	status.stop()
+	if err != nil {
 		return err
-	} else if result.Verdict == solver.Unknown && ctx.Err() != nil {
+	}
+	if result.Verdict == solver.Unknown && ctx.Err() != nil {
 		result.Reason = context.Cause(ctx)
 	}
-	s.model, s.refuted = result.Model, result.Verdict == solver.Unsat
-	if s.lastWasUnsat = s.refuted; s.json {
+	s.model, s.reason = result.Model, result.Reason
+	s.refuted = result.Verdict == solver.Unsat
+	s.lastWasUnsat = s.refuted
+	if s.refuted {
+		s.warnOfZeroDivisor(ctx)
+	}
+	if s.json {
 		s.answer(result).Print(s.out, s.log)
 	} else {
 		s.print(result)

@@ -14,28 +14,40 @@ func replay(con *console, search searchOptions, path string, check int) (*script
 	sc, err := (&solveCommand{search: search}).newScript(con, []string{path})
 	for err == nil {
 		var c smtlib.Command
-		switch c, err = sc.reader.Next(); c.Kind {
-		case smtlib.Exit:
+		c, err = sc.reader.Next()
+		switch {
+		case c.Kind == smtlib.Exit:
 			return nil, fmt.Errorf("%s has no check-sat number %d", path, check)
-		case smtlib.CheckSat:
-			if sc.checks++; sc.checks == check {
-				return sc, nil
+		case c.Kind == smtlib.CheckSat:
+			sc.checks++
+			if sc.checks == check {
+				return sc, sc.assume(c)
 			}
-		case smtlib.Assert, smtlib.Push, smtlib.Pop:
-			err = sc.execute(context.Background(), c)
+		case changes(c):
+			err = sc.change(c)
 		}
 	}
 	return nil, err
+}
+
+// valueOf reads a number, or a truth value as 1 or 0.
+func valueOf(text json.RawMessage, sort smt.Sort) (x float64, fits bool) {
+	if sort != smt.Bool {
+		err := json.Unmarshal(text, &x)
+		return x, err == nil && string(text) != "null"
+	}
+	if string(text) == "true" {
+		return 1, true
+	}
+	return 0, string(text) == "false"
 }
 
 // certify returns the miss of the values that --json printed for the current check.
 func (s *script) certify(ctx context.Context, model map[string]json.RawMessage) (float64, error) {
 	values := map[*smt.Term]float64{}
 	for _, v := range s.reader.Declared() {
-		x, text := 0.0, string(model[v.Name()])
-		if v.Sort() == smt.Bool && text == "true" {
-			x = 1
-		} else if v.Sort() == smt.Bool && text != "false" || v.Sort() != smt.Bool && json.Unmarshal([]byte(text), &x) != nil {
+		x, fits := valueOf(model[v.Name()], v.Sort())
+		if !fits {
 			return 0, fmt.Errorf("the witness has no fitting value for %q", v.Name())
 		}
 		values[v] = x

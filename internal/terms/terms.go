@@ -1,5 +1,9 @@
 // Package terms holds what the readers and the encoder need of smt terms, beyond
-// the public API.
+// the public API: walks and substitutions.
+//
+// Each visits a shared term once, and so takes time in proportion to the graph, not to the
+// tree. They assume valid terms. A variable is its pointer, so a substitution captures
+// nothing as long as no bound variable is among its keys or free in its values.
 package terms
 
 import (
@@ -51,17 +55,22 @@ func Substitution(values map[*smt.Term]*smt.Term) func(*smt.Term) *smt.Term {
 	return rewrite
 }
 
-// Walk calls visit once for each term under the roots, operands first.
+// Walk calls visit once for each term under the roots, operands and ranges first. It does
+// not enter the rates of a flow.
 func Walk(visit func(*smt.Term), roots ...*smt.Term) {
 	seen := map[*smt.Term]bool{}
 	var walk func(*smt.Term)
 	walk = func(t *smt.Term) {
-		if seen[t] {
+		if t == nil || seen[t] {
 			return
 		}
 		seen[t] = true
 		for _, a := range t.Args() {
 			walk(a)
+		}
+		for _, b := range t.Bindings() {
+			walk(b.Lo)
+			walk(b.Hi)
 		}
 		visit(t)
 	}

@@ -24,7 +24,7 @@ func (r *Reader) Networks() []NetworkFile { return r.networkFiles }
 // declareNetwork reads a name, and then "FILE" or :base64 "CONTENTS".
 func (r *Reader) declareNetwork() {
 	name := r.symbol()
-	if r.meanings[name.text] != nil {
+	if r.holder(name.text) != nil {
 		fail(name.at, fmt.Sprintf("%q is declared twice", name.text))
 	}
 	inline := r.peek().kind == kindSymbol && r.peek().text == ":base64"

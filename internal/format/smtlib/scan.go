@@ -70,15 +70,19 @@ func (s *scanner) has(i int) bool {
 	return i < len(s.file.Text)
 }
 
+// keptBytes is how much of a stream may pile up before it is worth copying the rest.
+const keptBytes = 1 << 20
+
 // forget drops what a long stream has left behind. Call it between commands.
 func (s *scanner) forget() {
-	if s.stream == nil || s.offset < 1<<20 || s.ahead != nil {
+	if s.stream == nil || s.offset < keptBytes || s.ahead != nil {
 		return
 	}
 	text := s.file.Text
 	s.buffer = strings.Builder{}
 	s.buffer.WriteString(text[s.offset:])
-	s.file = &source.File{Name: s.file.Name, Text: s.buffer.String(), LinesBefore: s.file.LinesBefore + strings.Count(text[:s.offset], "\n")}
+	lines := s.file.LinesBefore + strings.Count(text[:s.offset], "\n")
+	s.file = &source.File{Name: s.file.Name, Text: s.buffer.String(), LinesBefore: lines}
 	s.offset = 0
 }
 
@@ -163,16 +167,15 @@ func (s *scanner) read() token {
 		t.kind, t.text = kindPunctuation, s.file.Text[t.at:t.end]
 		s.nest(c)
 	case '|', '"':
-		if t.end = s.until(t.end, func(d byte) bool { return d == c }); !s.has(t.end) {
-			fail(t.at, fmt.Sprintf("this %c is never closed", c))
-		}
-		t.kind, t.text, t.end = kindSymbol, s.file.Text[t.at+1:t.end], t.end+1
+		t.end = s.quoted(t.at)
+		t.kind, t.text = kindSymbol, s.file.Text[t.at+1:t.end-1]
 		if c == '"' {
-			t.kind = kindString
+			t.kind, t.text = kindString, strings.ReplaceAll(t.text, `""`, `"`)
 		}
 	default:
 		t.kind = kindSymbol
-		if t.text, t.end = s.word(t.at); looksNumeric(t.text) {
+		t.text, t.end = s.word(t.at)
+		if looksNumeric(t.text) {
 			t.kind = kindNumber
 		}
 	}
@@ -180,11 +183,49 @@ func (s *scanner) read() token {
 	return t
 }
 
+// quoted returns the end of the string or symbol whose quote is at start. In a string, ""
+// stands for one quote.
+func (s *scanner) quoted(start int) (end int) {
+	quote := s.file.Text[start]
+	end = start
+	for {
+		end = s.until(end+1, func(c byte) bool { return c == quote })
+		if !s.has(end) {
+			fail(start, fmt.Sprintf("this %c is never closed", quote))
+		}
+		end++
+		if quote != '"' || !s.has(end) || s.file.Text[end] != '"' {
+			return end
+		}
+	}
+}
+
+// textFrom returns what has been read since the offset start, on one line: outside quotes, each
+// run of spaces and comments becomes one space.
+func (s *scanner) textFrom(start int) string {
+	text := s.file.Text[start:s.offset]
+	if !strings.ContainsAny(text, "\t\n\r;") && !strings.Contains(text, "  ") {
+		return text
+	}
+	var line strings.Builder
+	again := scanner{file: &source.File{Text: text}}
+	for end := 0; end < len(text); {
+		t := again.read()
+		if t.at > end {
+			line.WriteByte(' ')
+		}
+		line.WriteString(text[t.at:t.end])
+		end = t.end
+	}
+	return line.String()
+}
+
 func (s *scanner) nest(bracket byte) {
 	if bracket == ')' {
 		s.depth--
 	} else if bracket == '(' {
-		if s.depth++; s.depth > maxNesting {
+		s.depth++
+		if s.depth > maxNesting {
 			fail(s.offset, fmt.Sprintf("this nests deeper than the limit of %d levels", maxNesting))
 		}
 	}
@@ -197,7 +238,8 @@ func (s *scanner) word(start int) (text string, end int) {
 	for end = start; ; {
 		from := end
 		end = s.until(from, endsWord)
-		if text += s.file.Text[from:end]; !s.has(end) {
+		text += s.file.Text[from:end]
+		if !s.has(end) {
 			return text, end
 		}
 		r, size := s.runeAt(end)

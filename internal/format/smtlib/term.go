@@ -12,10 +12,15 @@ import (
 
 var operators = func() map[string]smt.Op {
 	all := terms.Functions()
-	for _, op := range []smt.Op{smt.OpAdd, smt.OpSub, smt.OpMul, smt.OpDiv, smt.OpPow, smt.OpMatan, smt.OpFloor, smt.OpNot, smt.OpAnd, smt.OpOr, smt.OpIte} {
+	for _, op := range []smt.Op{
+		smt.OpAdd, smt.OpSub, smt.OpMul, smt.OpDiv, smt.OpPow, smt.OpMatan, smt.OpFloor,
+		smt.OpNot, smt.OpAnd, smt.OpOr, smt.OpIte,
+	} {
 		all[string(op)] = op
 	}
-	all["~"], all["pow"], all["marctan"], all["to_real"] = smt.OpSub, smt.OpPow, smt.OpMatan, smt.OpAdd
+	all["~"] = smt.OpSub
+	all["pow"] = smt.OpPow
+	all["marctan"] = smt.OpMatan
 	return all
 }()
 
@@ -43,7 +48,7 @@ func (r *Reader) termFrom(t token) *smt.Term {
 		result = r.compound(head)
 	case head.is("(") && r.peek().kind == kindSymbol && r.peek().text == "_" && r.meanings["_"] == nil:
 		r.next()
-		result = r.output()
+		result = r.indexed()
 	default:
 		result = r.termFrom(head) // spare brackets
 	}
@@ -54,18 +59,29 @@ func (r *Reader) termFrom(t token) *smt.Term {
 	return result
 }
 
+// indexed reads the rest of a term that starts with "((_".
+func (r *Reader) indexed() *smt.Term {
+	if name := r.peek(); name.text == "divisible" && r.holder(name.text) == nil {
+		return r.divisible(r.next())
+	}
+	return r.output()
+}
+
 func (r *Reader) leaf(t token) *smt.Term {
-	switch m := r.meanings[t.text]; {
-	case t.kind == kindNumber:
+	if t.kind == kindNumber {
 		value, err := source.Number(t.text)
 		if err != nil {
 			fail(t.at, err.Error())
 		}
 		return smt.Const(value)
+	}
+	switch m := r.lookUp(t.text); {
 	case t.kind != kindSymbol:
 		unexpected(t, "a term")
 	case m != nil && m.network != nil:
 		failBareNetwork(t)
+	case m != nil && m.unusable != "":
+		fail(t.at, fmt.Sprintf("%q %s", t.text, m.unusable))
 	case m != nil && m.universal:
 		fail(t.at, fmt.Sprintf("%q is declared with forall, but no forall binds it here", t.text))
 	case m != nil && m.parameters != nil:
@@ -80,28 +96,27 @@ func (r *Reader) leaf(t token) *smt.Term {
 }
 
 func (r *Reader) compound(head token) *smt.Term {
-	if m := r.meanings[head.text]; m != nil && m.parameters != nil {
+	m := r.meanings[head.text]
+	if m != nil && m.parameters != nil {
 		return r.call(head, m, r.operands())
-	} else if r.peek().is(")") && (m != nil || head.text == "true" || head.text == "false") {
+	}
+	if r.peek().is(")") && (m != nil || head.text == "true" || head.text == "false") {
 		return r.leaf(head)
 	}
 	switch head.text {
 	case "let":
 		return r.let()
 	case "forall", "exists":
-		defer r.unbind(len(r.trail))
-		bindings, body := r.binders(), r.sorted(true)
-		if head.text == "exists" {
-			return smt.Not(smt.Forall(bindings, smt.Not(body)))
-		}
-		return smt.Forall(bindings, body)
+		return r.quantified(head)
 	case "!":
-		t := r.term()
-		if key := r.symbol(); key.text == ":named" {
-			defer func(name string) { r.lastName = name }(r.symbol().text)
-		}
-		r.value()
-		return t
+		return r.annotated()
+	case "div", "mod":
+		return r.divide(head)
+	case "to_real":
+		return smt.Add(r.operand(head))
+	case "is_int":
+		x := r.operand(head)
+		return smt.Eq(x, smt.Apply(smt.OpFloor, x))
 	case "forall_t":
 		return r.forallT(head)
 	case "=", "<", "<=", ">", ">=", "distinct":
@@ -112,14 +127,14 @@ func (r *Reader) compound(head token) *smt.Term {
 	case "=>", "xor":
 		return connect(head, r.operands())
 	case "safesqrt":
-		return smt.Apply(smt.OpSqrt, smt.Apply(smt.OpMax, append(r.operands(), smt.Ratio(0, 1))...))
+		return smt.Apply(smt.OpSqrt, smt.Apply(smt.OpMax, r.operand(head), smt.Ratio(0, 1)))
 	case "pintegral", "connect":
 		fail(head.at, head.text+" belongs to dReal2 and is not supported; use integral")
 	case "integral":
 		fail(head.at, "an integral must stand in an atom of the form (= [end…] (integral 0 T [start…] flow_N))")
 	}
 	op := operators[head.text]
-	if m := r.meanings[head.text]; op == "" && m != nil && m.network != nil {
+	if op == "" && m != nil && m.network != nil {
 		failBareNetwork(head)
 	}
 	if op == "" {
@@ -128,6 +143,25 @@ func (r *Reader) compound(head token) *smt.Term {
 		fail(head.at, fmt.Sprintf("unknown function %q%s", head.text, source.Suggest(head.text, slices.Values(known))))
 	}
 	return smt.Apply(op, r.operands()...)
+}
+
+func (r *Reader) quantified(head token) *smt.Term {
+	mark := len(r.trail)
+	r.binding++
+	bindings, body := r.binders(), r.sorted(true)
+	r.binding--
+	r.unbind(mark)
+	if head.text == "exists" {
+		return smt.Not(smt.Forall(bindings, smt.Not(body)))
+	}
+	return smt.Forall(bindings, body)
+}
+
+// operand reads the only operand of a function.
+func (r *Reader) operand(head token) *smt.Term {
+	args := r.operands()
+	needExactly(1, head, args)
+	return args[0]
 }
 
 func (r *Reader) operands() (args []*smt.Term) {
@@ -145,9 +179,12 @@ func (r *Reader) operands() (args []*smt.Term) {
 func (r *Reader) let() *smt.Term {
 	var names []string
 	var values []*smt.Term
-	for r.expect("("); !r.accept(")"); r.expect(")") {
+	r.expect("(")
+	for !r.accept(")") {
 		r.expect("(")
-		names, values = append(names, r.symbol().text), append(values, r.term())
+		names = append(names, r.symbol().text)
+		values = append(values, r.term())
+		r.expect(")")
 	}
 	defer r.unbind(len(r.trail))
 	for i, name := range names {
@@ -162,7 +199,14 @@ func needTwo(head token, args []*smt.Term) {
 	}
 }
 
-const maxDistinct = 500 // its meaning is quadratic in size
+func needExactly(count int, head token, args []*smt.Term) {
+	if len(args) != count {
+		fail(head.at, fmt.Sprintf("%s takes %d operand(s), but has %d", head.text, count, len(args)))
+	}
+}
+
+// maxDistinct bounds the operands of distinct, whose meaning is quadratic in size.
+const maxDistinct = 501
 
 func compare(head token, args []*smt.Term) *smt.Term {
 	needTwo(head, args)
@@ -171,7 +215,8 @@ func compare(head token, args []*smt.Term) *smt.Term {
 		if head.text != "distinct" {
 			parts = append(parts, smt.Apply(smt.Op(head.text), args[i-1], args[i]))
 			continue
-		} else if i > maxDistinct {
+		}
+		if i >= maxDistinct {
 			fail(head.at, fmt.Sprintf("distinct has more than the limit of %d operands", maxDistinct))
 		}
 		for _, earlier := range args[:i] {

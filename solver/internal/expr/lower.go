@@ -71,6 +71,9 @@ func (l *Lowering) Lower(t *smt.Term) (*Node, error) {
 	return n, l.err
 }
 
+// Graph returns the graph that holds the nodes.
+func (l *Lowering) Graph() *Graph { return l.g }
+
 // Known returns the node of the variable v, or nil if no lowered term held it.
 func (l *Lowering) Known(v *smt.Term) *Node { return l.vars[v] }
 
