@@ -3,8 +3,11 @@ package bmc
 import (
 	"context"
 	"math"
+	"slices"
+	"time"
 
 	"github.com/dreach-go/dreach/drh"
+	"github.com/dreach-go/dreach/internal/terms"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/solver"
 )
@@ -18,30 +21,69 @@ type Outline struct {
 	// Goal has, for each variable, the values near the boxes that a goal state may have.
 	// It is empty for a variable that may have any of them.
 	Goal [][][2]float64
+
+	// Jumps is the most that the runs in the boxes have.
+	Jumps int
 }
 
-// Enclose returns the outline of the runs with at most MaxDepth jumps.
+// Enclose returns the outline of the runs with at most MaxDepth jumps. With an error, it returns that of fewer jumps
+// if it has one.
 func Enclose(ctx context.Context, model *drh.Model, options Options) (*Outline, error) {
 	options.AnyDepth = false
 	if err := options.check(model); err != nil {
 		return nil, err
 	}
-	u := unroll(withClock(model), options)
-	outline := &Outline{}
-	for depth := 0; depth <= options.MaxDepth && u.hasPath(depth); depth++ {
-		answer := u.ask(ctx, depth, func(ctx context.Context) solver.Result {
-			boxes, err := u.solver.Outline(ctx, u.step(depth).end)
-			outline.Boxes = append(outline.Boxes, boxes...)
-			return solver.Result{Reason: err}
-		}, u.flow(depth))
-		if answer.Reason != nil {
-			return nil, answer.Reason
+	began := time.Now()
+	outline, err := encloseFrom(ctx, model, options, smt.And())
+	if outline == nil {
+		return nil, err
+	}
+	if err == nil {
+		refining, cancel := context.WithTimeout(ctx, refiningTime+time.Since(began))
+		defer cancel()
+		outline.Boxes = refine(refining, model, options, outline.Boxes)
+	}
+	asked := terms.Variables(anyGoal(model))
+	outline.Goal = make([][][2]float64, len(model.Variables))
+	for v, variable := range model.Variables {
+		if slices.Contains(asked, variable.Now) {
+			outline.Goal[v] = goalValues(ctx, model, v, outline.Boxes)
 		}
 	}
-	for v := range model.Variables {
-		outline.Goal = append(outline.Goal, goalValues(ctx, model, v, outline.Boxes))
+	return outline, err
+}
+
+// encloseFrom encloses the runs whose start also satisfies a formula.
+func encloseFrom(ctx context.Context, model *drh.Model, options Options, start *smt.Term) (*Outline, error) {
+	clocked := withClock(model)
+	clocked.Init = smt.And(clocked.Init, start)
+	u := unroll(clocked, options)
+	outline := &Outline{Jumps: options.MaxDepth}
+	for depth := 0; depth <= options.MaxDepth && u.hasPath(depth); depth++ {
+		var boxes [][][2]float64
+		err := u.ask(ctx, depth, func(ctx context.Context) (result solver.Result) {
+			boxes, result.Reason = u.solver.Outline(ctx, u.step(depth).end)
+			return result
+		}, u.flow(depth)).Reason
+		switch {
+		case err != nil && depth == 0:
+			return nil, err
+		case err != nil:
+			outline.Jumps = depth - 1
+			return outline, err
+		}
+		outline.Boxes = append(outline.Boxes, boxes...)
 	}
 	return outline, nil
+}
+
+// anyGoal is what the goals ask of the variables, in whichever mode.
+func anyGoal(model *drh.Model) *smt.Term {
+	var formulas []*smt.Term
+	for _, goal := range model.Goals {
+		formulas = append(formulas, goal.Formula)
+	}
+	return smt.Or(formulas...)
 }
 
 const (
@@ -68,7 +110,7 @@ func goalValues(ctx context.Context, model *drh.Model, v int, boxes [][][2]float
 	for _, reach := range []float64{1.0 / 3, 1, 3, 9} {
 		margin := reach * extent
 		scan := goalScan{x: model.Variables[v].Now, lo: lo - margin, hi: hi + margin}
-		if !scan.run(ctx, model.Goals, margin/goalBins) {
+		if !scan.run(ctx, anyGoal(model), margin/goalBins) {
 			return nil
 		}
 		if scan.spans != nil {
@@ -89,18 +131,14 @@ type goalScan struct {
 }
 
 // run reports whether the goals constrain the variable.
-func (g *goalScan) run(ctx context.Context, goals []drh.Goal, precision float64) bool {
+func (g *goalScan) run(ctx context.Context, goal *smt.Term, precision float64) bool {
 	if !(g.lo <= g.hi && g.hi-g.lo < math.MaxFloat64) {
 		return false
-	}
-	var formulas []*smt.Term
-	for _, goal := range goals {
-		formulas = append(formulas, goal.Formula)
 	}
 	g.solver = solver.New(solver.Options{Jobs: 1})
 	g.solver.SetPrecision(min(precision, g.solver.Precision()))
 	g.solver.SetEffort(binEffort)
-	if g.solver.Assert(smt.Or(formulas...)) != nil {
+	if g.solver.Assert(goal) != nil {
 		return false
 	}
 	g.visit(ctx, 0, goalBins)

@@ -55,6 +55,7 @@ func newReader(path string, options Options) *reader {
 	r := &reader{path: path, options: options, doubtful: map[string]bool{}}
 	r.preprocessor = preprocessor{texts: t, macros: map[string]*macro{}, withheld: map[string]bool{}}
 	r.scope = &scope{texts: t, symbols: map[string]*symbol{}, literals: map[string]*smt.Term{}, doubtful: r.doubtful}
+	r.scope.macroSides = map[*smt.Term]string{}
 	r.scope.neurals = neurals{folder: filepath.Dir(path), loaded: map[*declaration]*smt.Network{}}
 	return r
 }

@@ -58,6 +58,8 @@ type scope struct {
 	doubtful map[string]bool
 	literals map[string]*smt.Term // by their text, so that equal ones are shared
 
+	macroSides map[*smt.Term]string // the sides of comparisons that are one macro, with its name
+
 	variables []Variable
 	inputs    []Input
 	neurals   neurals

@@ -143,7 +143,7 @@ func (s *scope) termOfForm(e *expression) *smt.Term {
 	case formChoice:
 		return s.choice(e)
 	case formMembership:
-		x := s.number(e.args[0])
+		x := s.side(e, 0)
 		return s.ends(e.args[1], e.args[2], s.number).Contains(x)
 	case formConnective:
 		args := make([]*smt.Term, len(e.args))
@@ -151,6 +151,9 @@ func (s *scope) termOfForm(e *expression) *smt.Term {
 			args[i] = s.formula(a)
 		}
 		return s.checked(smt.Apply(smt.Op(e.text), args...), e.at)
+	case formComparison:
+		sides := []*smt.Term{s.side(e, 0), s.side(e, 1)}
+		return s.checked(smt.Apply(smt.Op(e.text), sides...), e.at)
 	default:
 		return s.checked(smt.Apply(smt.Op(e.text), s.numbers(e.args)...), e.at)
 	}

@@ -17,7 +17,6 @@ import (
 
 	"github.com/dreach-go/dreach/bmc"
 	"github.com/dreach-go/dreach/drh"
-	"github.com/dreach-go/dreach/internal/explore"
 	"github.com/dreach-go/dreach/models"
 	"github.com/dreach-go/dreach/smt"
 	"github.com/dreach-go/dreach/viz"
@@ -32,7 +31,8 @@ func ballPage(t *testing.T, depth int) *viz.Page {
 		t.Fatal(err)
 	}
 	page := &viz.Page{Name: hostile, Model: model, Options: bmc.Options{MaxDepth: depth}}
-	if page.Result, err = bmc.Check(t.Context(), model, page.Options); err != nil {
+	page.Result, err = bmc.Check(t.Context(), model, page.Options)
+	if err != nil {
 		t.Fatal(err)
 	}
 	// No file can hold such names, but a program that builds its own model can.
@@ -83,8 +83,10 @@ func open(t *testing.T, page *viz.Page) tab {
 	} else if err := os.WriteFile(path, html.Bytes(), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(browser), chromedp.WindowSize(1040, 1400), chromedp.DisableGPU,
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true))
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(browser), chromedp.WindowSize(500, 1400), chromedp.DisableGPU,
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"), chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-component-update", true))
 	ctx, stop := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
 	t.Cleanup(stop)
 	ctx, closeTab := chromedp.NewContext(ctx)
@@ -122,8 +124,8 @@ func (b tab) screenshot() {
 // expect evaluates JavaScript conditions in turn.
 func (b tab) expect(conditions ...string) {
 	b.t.Helper()
-	const helpers = `var all = s => [...document.querySelectorAll(s)], chart = i => echarts.getInstanceByDom(all(".plot")[i]),
-		inked = c => c.getContext("2d").getImageData(0, 0, c.width, c.height).data.filter((x, i, d) => i % 4 == 0 && x == 0x1f && d[i + 1] == 0x4e).length > 500;`
+	const helpers = `var chart = i => echarts.getInstanceByDom(all(".plot")[i]),
+		inked = c => c.getContext("2d").getImageData(0, 0, c.width, c.height).data.filter((x, i, d) => i % 4 == 0 && x == 0x1f && d[i + 1] == 0x4e).length > 200;`
 	for _, condition := range conditions {
 		if holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](helpers+condition)); err != nil || !holds {
 			b.t.Errorf("%s: false or %v", condition, err)
@@ -131,55 +133,61 @@ func (b tab) expect(conditions ...string) {
 	}
 }
 
-const namesAreText = "all('img').length == 0 && ['h1', '.legend span', 'dd:nth-of-type(2)', 'th:last-child'].every(s => all(s)[0].textContent.includes(`" + hostile + "`))"
+const namesAreText = "all('img').length == 0 && ['h1', '.legend', 'dd', 'th:last-child', '.automata svg', '.times .figures']" +
+	".every(s => all(s)[0].textContent.includes(`" + hostile + "`.slice(0, 25)))"
 
 func TestChartsInABrowser(t *testing.T) {
 	page := ballPage(t, 10)
 	page.ECharts = append(echarts(t), `;"</script><!--"`...)
 	open(t, page).expect(namesAreText,
-		`all(".plot svg").length == 0 && all(".plot canvas").length == 4 && all(".plot canvas").every(inked)`,
+		`all(".plot svg").length == 0 && all(".plot canvas").length == 5 && all(".plot canvas").filter(inked).length == 4`,
 		`chart(0).dispatchAction({type: "dataZoom", start: 20, end: 40}); chart(2).getOption().dataZoom[0].start == 20`,
-		`var menu = all(".phase .y select")[0]; menu.value = 2; menu.onchange(); chart(3).getOption().series[0].data.at(-1)[1] == 5`)
+		`var menu = all(".phase .y select")[0]; menu.value = 2; menu.onchange();
+		 Math.abs(chart(4).getOption().series[0].data.at(-1)[1] - 5) < 1e-3`)
 }
 
-func TestSVGWhenEChartsCannotLoad(t *testing.T) {
+func TestLiveChartsKeepShortTimesAndSmallChanges(t *testing.T) {
+	page := witnessPage(t, `p' = 0.1; c' = 1; invt: c <= 0.004; jump: c = 0.004 ==> c' = 0;
+		init: p = 101325, c = 0; within 1; goal: t = 0.01;`, 2)
+	page.ECharts = echarts(t)
+	open(t, page).expect(
+		`var dashed = chart(0).getZr().storage.getDisplayList().filter(e => Array.isArray(e.style.lineDash));
+		 var times = dashed.map(e => chart(0).convertFromPixel("grid", e.shape.points[0])[0]);
+		 times.length == 2 && times.every((t, i) => Math.abs(t - 0.004 * (i + 1)) < 1e-6)`,
+		`var labels = chart(0).getZr().storage.getDisplayList().map(e => e.style.text).filter(s => s?.startsWith("101325"));
+		 labels.length > 3 && new Set(labels).size == labels.length`,
+		`var ramp = chart(0).getOption().series.find(s => s.type == "line").data;
+		 ramp.every(([t, p]) => Math.abs(p - 101325 - 0.1 * t) < 1e-6)`,
+		`var more = all(".more")[0]; more.selectedIndex = 1; more.onchange(); inked(all(".times canvas")[1])`)
+}
+
+func TestSVGInANarrowWindow(t *testing.T) {
 	open(t, ballPage(t, 10)).expect(namesAreText,
-		`all("canvas").length == 0 && all(".plot polyline").length == 4 && all(".plot polyline").every(p => p.getBoundingClientRect().width > 300)`,
-		`all(".times figure:first-of-type rect").length == 11 && all(".times figure:first-of-type .mark").length == 10 && all("tr").length == 12`)
+		`all("canvas").length == 0 && all(".run").length == 4 && all(".run").every(p => p.getBoundingClientRect().width > 300)`,
+		`all(".plot text").every(e => e.textContent.trim() == "" || e.getBoundingClientRect().height >= 12)`,
+		`document.body.scrollWidth <= innerWidth && all(".arrow.taken").length == 2 && all("tr").length == 12`)
 }
 
 func TestEnclosuresInABrowser(t *testing.T) {
 	page := ballPage(t, 4)
 	var err error
-	if page.Outline, err = bmc.Enclose(t.Context(), page.Model, page.Options); err != nil {
+	page.Outline, err = bmc.Enclose(t.Context(), page.Model, page.Options)
+	if err != nil {
 		t.Fatal(err)
 	}
-	open(t, page).expect(`all(".verdict")[0].textContent == "unsat" && all("figure").length == 3`,
-		`all("figure:first-of-type rect[fill='#9dbfe3']").length >= 440 && all("figure:nth-of-type(2) rect[fill='#f3b9b1']").length == 1`)
 	page.ECharts = echarts(t)
-	open(t, page).expect(`all("canvas").length == 3 && chart(0).getOption().series[0].data.length >= 440`)
+	open(t, page).expect(`all(".verdict")[0].textContent == "unsat" && all(".plot canvas").length == 3`,
+		`chart(0).getOption().series.map(s => s.name).join() == "goal,edge,envelope"`)
 }
 
 func TestAClickOnTheMapShowsARun(t *testing.T) {
-	page := ballPage(t, 0)
-	page.Model.Goals[0].Formula = smt.Le(page.Model.Variables[1].Now, smt.Ratio(-8, 1))
-	axes, model, err := explore.Axes(page.Model, "x=1:9,v=-5:0", "1/16")
-	if err != nil {
-		t.Fatal(err)
-	}
-	cells, err := (&explore.Sweep{Model: model, Axes: axes}).Run(t.Context(), 2)
-	if err != nil {
-		t.Fatal(err)
-	}
-	page.Map = &explore.Map{Axes: axes, Cells: cells}
-	b := open(t, page)
-	b.expect(fmt.Sprintf(`all(".map rect").length == %d && all("#run *").length == 0`, len(cells)),
-		`all("rect[fill='#9ccfb0']")[0].dispatchEvent(new Event("click")); all("#run")[0].textContent.includes("no witness")`)
-	if err := chromedp.Do(b.ctx, chromedp.Click(chromedp.CSS(".map rect:last-of-type"))); err != nil {
-		t.Fatal(err)
-	}
-	b.expect(`all("#run polyline").length == 3 && all("#run p")[0].textContent.includes("reaches the goal") && all(".chosen").length == 1`,
-		"all('img').length == 0 && all('#run .label')[2].textContent == `"+hostile+"`")
+	page := mapPage(t, "a,b")
+	page.Model.Variables[2].Title = hostile
+	open(t, page).expect(
+		fmt.Sprintf(`all("[data-cell]").length == %d && all("#run svg").length == 0`, len(page.Map.Cells)),
+		`all("[data-cell]")[0].dispatchEvent(new Event("click")); all("#run")[0].textContent.includes("no witness")`,
+		`all("[data-cell]").at(-1).dispatchEvent(new Event("click")); all("#run .run").length == 1 && all(".chosen").length == 1`,
+		`all("#run p")[0].textContent.includes("reaches the goal") && all("img").length == 0`)
 }
 
 func TestThePinnedReleaseIsTheTestedOne(t *testing.T) {

@@ -1,4 +1,11 @@
 // Package viz draws the answer for a model: as one HTML page, as a figure, or as a table.
+//
+// It promises that a picture shows the question first, that no curve is off by more than a pixel, and that names
+// stay text. Only an envelope is proved: it is the interval value of a quantity over the boxes of a [bmc.Outline].
+// Curves are followed anew in floating point. It assumes that all parts of a [Page] belong to its model.
+//
+// Each picture is first a figure: layers of paths in the units of two axes. SVG and files are drawn from that, and
+// ECharts from the SVG, so all three agree.
 package viz
 
 import (
@@ -6,7 +13,10 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"math"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -39,6 +49,9 @@ type Page struct {
 	// Outline, unless it is nil, is drawn for a result that has no witness.
 	Outline *bmc.Outline
 
+	// Examples are sample runs to draw for a result that has no witness, inside the outline if there is one.
+	Examples []bmc.Sample
+
 	// Samples, unless it is nil, is shown in place of the result.
 	Samples []bmc.Sample
 
@@ -59,7 +72,9 @@ var (
 	//go:embed page.js
 	script string
 
-	pageTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("page").Parse(pageText)) })
+	pageTemplate = sync.OnceValue(func() *template.Template {
+		return template.Must(template.New("page").Parse(pageText))
+	})
 )
 
 // A view is what the template shows. All text in it is escaped there.
@@ -68,21 +83,14 @@ type view struct {
 	Sentences, Warnings []string
 	Question            [][2]string
 	Sections            []section
+	CellRuns            []cellRun
+	Diagrams            []*diagram
 	Tables              []table
+	IsMap, HasPath      bool
 
-	Style                 template.CSS
-	Script, ECharts, Runs template.JS
+	Style           template.CSS
+	Script, ECharts template.JS
 }
-
-// A section is a row of figures with one legend.
-type section struct {
-	Title, Caption string
-	Legend         []swatch
-	Figures        []*figure
-	Class          string
-}
-
-type swatch struct{ Label, Color string }
 
 type table struct {
 	Title string
@@ -90,46 +98,109 @@ type table struct {
 }
 
 // WriteHTML writes the page as one file.
-func (p *Page) WriteHTML(w io.Writer) (err error) {
+func (p *Page) WriteHTML(w io.Writer) error {
+	sections, err := p.sections(true)
+	if err != nil {
+		return err
+	}
+	witness := p.Result.Witness
 	v := view{
 		Name: p.Name, Verdict: p.Result.Verdict.String(), Warnings: p.Warnings, Question: p.question(),
-		Sentences: prose.Answer(p.Result, p.Options, p.Minimized, p.Maximized),
-		Style:     template.CSS(style), Script: template.JS(script), ECharts: inline(p.ECharts),
+		Sections: sections, Diagrams: diagrams(p.Model, witness), IsMap: p.Map != nil, HasPath: witness != nil,
+		Style: template.CSS(style), Script: template.JS(script),
 	}
-	switch v.Sections = p.sections(); {
+	if !v.IsMap {
+		v.ECharts = inline(p.ECharts)
+	}
+	switch {
 	case p.Map != nil:
 		v.Verdict, v.Sentences = "map", p.Map.Sentences()
-		if v.Sections == nil {
+		if len(p.Map.Axes) > 2 {
 			v.Tables = []table{{"Cells", p.Map.Rows(prose.Number)}}
-		} else if v.Runs, err = cellRuns(p.Model, p.Map); err != nil {
-			return err
 		}
+		v.CellRuns, err = p.cellRuns()
 	case p.Samples != nil:
-		arrivals, _ := observe.Arrivals(p.Model, p.Samples, p.Options.MinDepth)
-		v.Verdict, v.Sentences, v.Tables = "simulation", prose.Simulation(arrivals), []table{{"Runs", prose.Samples(p.Samples, arrivals)}}
-	case p.Result.Witness != nil:
-		v.Tables = []table{{"Steps", prose.Steps(p.Result.Witness, prose.Number)}}
+		var arrivals []observe.Arrival
+		arrivals, err = observe.Arrivals(p.Model, p.Samples, p.Options.MinDepth)
+		v.Verdict, v.Sentences = "simulation", prose.Simulation(arrivals)
+		v.Tables = []table{{"Runs", prose.Samples(p.Samples, arrivals)}}
+	default:
+		v.Sentences = prose.Answer(p.Result, p.Options, p.Minimized, p.Maximized)
+		v.Tables = tablesOf(witness)
+	}
+	if err != nil {
+		return err
 	}
 	return pageTemplate().Execute(w, v)
 }
 
-func (p *Page) sections() []section {
-	switch traces := p.traces(); {
-	case p.Map != nil && len(p.Map.Axes) <= 2:
-		return []section{mapSection(p.Map)}
-	case traces != nil:
-		return runSections(p.Model, traces)
-	case p.Outline != nil:
-		return []section{outlineSection(p.Model, p.Outline)}
+func tablesOf(witness *bmc.Trace) []table {
+	if witness == nil {
+		return nil
 	}
-	return nil
+	tables := []table{{"Steps", prose.Steps(witness, prose.Number)}}
+	if signals := prose.Signals(witness, prose.Number, true); signals != nil {
+		tables = append(tables, table{"Inputs", signals})
+	}
+	return tables
 }
 
-func (p *Page) traces() (traces []*bmc.Trace) {
+// sections returns the figures. Unless it is for the whole page, it stops after the first ones.
+func (p *Page) sections(wholePage bool) ([]section, error) {
+	if p.Map != nil {
+		return []section{mapSection(p.Model, p.Map)}, nil
+	}
+	c, err := p.course()
+	if err != nil || c.traces == nil && c.outline == nil {
+		return nil, err
+	}
+	subjects := p.chooseSubjects(c.goal)
+	if !wholePage {
+		subjects.others = nil
+	}
+	overTime, err := c.section(subjects)
+	if err != nil || !wholePage || c.outline != nil {
+		return []section{overTime}, err
+	}
+	phase, err := c.phase(subjects.first, overTime.Figures, p.Show != nil)
+	return append([]section{overTime}, phase...), err
+}
+
+func (p *Page) course() (*course, error) {
+	c := &course{model: p.Model, goal: newTarget(p.Model), traces: p.traces(), isWitness: p.Result.Witness != nil}
+	if c.traces == nil {
+		c.outline, c.traces = p.Outline, tracesOf(p.Examples)
+	}
+	for i := 0; c.outline != nil && i < len(c.traces); i++ {
+		steps := c.traces[i].Steps
+		c.traces[i].Steps = steps[:min(len(steps), c.outline.Jumps+1)]
+	}
+	limit := math.Inf(1)
+	if p.Options.TimeLimit != nil {
+		limit, _ = p.Options.TimeLimit.Float64()
+	}
+	c.setTime(limit)
+	if c.isWitness || c.outline != nil {
+		return c, nil
+	}
+	arrivals, err := observe.Arrivals(p.Model, p.Samples, p.Options.MinDepth)
+	for i, a := range arrivals {
+		if p.Samples[i].Steps != nil {
+			c.arrives = append(c.arrives, a.Reached)
+		}
+	}
+	return c, err
+}
+
+func (p *Page) traces() []*bmc.Trace {
 	if p.Result.Witness != nil {
 		return []*bmc.Trace{p.Result.Witness}
 	}
-	for _, s := range p.Samples {
+	return tracesOf(p.Samples)
+}
+
+func tracesOf(samples []bmc.Sample) (traces []*bmc.Trace) {
+	for _, s := range samples {
 		if s.Steps != nil {
 			traces = append(traces, &s.Trace)
 		}
@@ -146,34 +217,62 @@ func inline(library []byte) template.JS {
 	return template.JS(regexp.MustCompile(`<(/(?i:script)|!--)`).ReplaceAll(library, []byte(`\x3C$1`)))
 }
 
-func (p *Page) question() (rows [][2]string) {
+// question returns what was asked, as rows of a name and a text.
+func (p *Page) question() [][2]string {
 	var goals []string
 	for _, g := range p.Model.Goals {
 		goals = append(goals, g.Text)
 	}
-	rows = [][2]string{{"Start", p.Model.InitText}, {"Goal", strings.Join(goals, "  or  ")}, {"Depth", prose.Asked(p.Result, p.Options)}}
-	for _, row := range [][2]string{{"Minimise", p.Minimized}, {"Maximise", p.Maximized}, {"Macros", strings.Join(p.Defines, ", ")}, {"Path", strings.Join(p.Options.Path, ", ")}} {
-		if row[1] != "" {
-			rows = append(rows, row)
-		}
-	}
+	var ranges string
 	if p.Options.RangesAlways {
-		rows = append(rows, [2]string{"Ranges", "hold throughout each flow"})
+		ranges = "hold throughout each flow"
 	}
-	var depths []string
-	for i, all := 0, p.Result.Depths; i < len(all); i++ {
-		first := all[i]
-		for i+1 < len(all) && all[i+1].Verdict == first.Verdict {
-			i++
+	rows := [][2]string{
+		{"Goal", strings.Join(goals, "  or  ")},
+		{"Start", p.Model.InitText},
+		{"Parameters", parameters(p.Model, p.Map)},
+		{"Runs with", prose.Asked(p.Result, p.Options)},
+		{"Minimise", p.Minimized},
+		{"Maximise", p.Maximized},
+		{"Given", strings.Join(p.Defines, ", ")},
+		{"Path", strings.Join(p.Options.Path, ", ")},
+		{"Ranges", ranges},
+		{"By depth", byDepth(p.Result.Depths)},
+	}
+	return slices.DeleteFunc(rows, func(row [2]string) bool { return row[1] == "" })
+}
+
+// parameters lists the ranges of those that are not axes of the map, which may be nil.
+func parameters(model *drh.Model, m *explore.Map) string {
+	var list []string
+	for v, variable := range model.Variables {
+		lo, hi := variable.Range.Bounds()
+		isAxis := m != nil && slices.ContainsFunc(m.Axes, func(a explore.Axis) bool { return a.Variable == v })
+		if !isAxis && (isDrawable(lo) || isDrawable(hi)) && model.IsParameter(v) {
+			list = append(list, fmt.Sprintf("%s in [%v, %v]", variable.Now.Name(), lo, hi))
 		}
-		if all[i] == first {
-			depths = append(depths, fmt.Sprintf("%d: %v", first.Jumps, first.Verdict))
-		} else {
-			depths = append(depths, fmt.Sprintf("%d to %d: %v", first.Jumps, all[i].Jumps, first.Verdict))
+	}
+	return strings.Join(list, ", ")
+}
+
+// byDepth joins the depths that have the same verdict. It says nothing if all have.
+func byDepth(depths []bmc.Depth) string {
+	var parts []string
+	for len(depths) > 0 {
+		first := depths[0]
+		count := slices.IndexFunc(depths, func(d bmc.Depth) bool { return d.Verdict != first.Verdict })
+		if count < 0 {
+			count = len(depths)
 		}
+		jumps := strconv.Itoa(first.Jumps)
+		if count > 1 {
+			jumps += " to " + strconv.Itoa(depths[count-1].Jumps)
+		}
+		parts = append(parts, jumps+": "+first.Verdict.String())
+		depths = depths[count:]
 	}
-	if depths != nil {
-		rows = append(rows, [2]string{"By depth", strings.Join(depths, ";  ")})
+	if len(parts) < 2 {
+		return ""
 	}
-	return rows
+	return strings.Join(parts, ";  ")
 }

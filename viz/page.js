@@ -1,99 +1,182 @@
 "use strict";
 
-const rounded = x => String(Number(Number(x).toPrecision(6)));
-const specOf = figure => JSON.parse(figure.querySelector("script").textContent);
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
-// rectangles returns a series that draws bands and boxes behind the curves.
-function rectangles(rects) {
-  return {
-    type: "custom", z: 0, clip: true, silent: true, progressive: 0, tooltip: { show: false },
-    encode: { x: [0, 1], y: [2, 3] }, data: rects.map(r => [...r.X, ...r.Y]),
-    renderItem(item, api) {
-      const [x, y] = api.coord([api.value(0), api.value(3)]), [x1, y1] = api.coord([api.value(1), api.value(2)]);
-      return { type: "rect", shape: { x, y, width: x1 - x + 0.5, height: Math.max(y1 - y + 0.5, 1.5) }, style: { fill: rects[item.dataIndex].Color } };
+// Paths have whole coordinates up to this.
+const grid = 100000;
+
+// valueOn turns a position from 0 to 1 into a value on an axis.
+const valueOn = (axis, at) => axis.type === "log" ? axis.min * (axis.max / axis.min) ** at : axis.min + (axis.max - axis.min) * at;
+
+// label writes a number to about a share of an axis, as the SVG would.
+function label(axis, value, share) {
+  if (value === 0) return "0";
+  const size = axis.type === "log" && axis.min < 1e-3 ? axis.min : Math.max(-axis.min, axis.max);
+  const step = share * (axis.type === "log" ? value : axis.max - axis.min);
+  const digits = Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(step)) + 1;
+  if (digits < 1) return "0";
+  const rounded = Number(value.toPrecision(Math.min(digits, 16)));
+  return ((size < 1e-3 || size > 999999) && rounded !== 1 ? rounded.toExponential().replace("+", "") : String(rounded)).replaceAll("-", "−");
+}
+
+// specs holds what each figure shows, read once from its SVG and its options.
+const specs = new Map();
+
+function specOf(figure) {
+  if (specs.has(figure)) return specs.get(figure);
+  const { Option: option, Rows: rows, Pair: pair } = JSON.parse(figure.querySelector("script").textContent);
+  const [x] = option.xAxis, [y] = option.yAxis;
+  const pointsOf = text => [...text.matchAll(/(\d+) (\d+)/g)].map(([, a, b]) => [valueOn(x, a / grid), valueOn(y, 1 - b / grid)]);
+  const layers = all("g", figure).map(g => ({
+    role: g.getAttribute("class"),
+    style: {
+      fill: g.getAttribute("fill") ?? "none", fillOpacity: Number(g.getAttribute("fill-opacity") ?? 1), stroke: g.getAttribute("stroke"),
+      lineWidth: Number(g.getAttribute("stroke-width")), lineDash: g.hasAttribute("stroke-dasharray") ? [4, 4] : null,
     },
+    paths: g.firstChild.getAttribute("d").split("M").slice(1).map(pointsOf),
+  }));
+  specs.set(figure, { option, x, y, rows, pair, layers, name: figure.querySelector(".y.label").textContent });
+  return specs.get(figure);
+}
+
+// seriesOf draws a run as a line that the cursor follows, and any other layer as plain shapes.
+function seriesOf({ role, style, paths }, z) {
+  if (role === "run") {
+    const data = paths.flatMap(path => [[path[0][0], "-"], ...path]).slice(1);
+    return { type: "line", z, data, showSymbol: data.length === 1, color: style.stroke, lineStyle: { width: style.lineWidth }, emphasis: { disabled: true } };
+  }
+  const shapeOf = points => points.length === 1
+    ? { type: "circle", shape: { cx: points[0][0], cy: points[0][1], r: style.lineWidth / 2 }, style: { fill: style.stroke } }
+    : { type: style.fill === "none" ? "polyline" : "polygon", shape: { points }, style };
+  return {
+    type: "custom", name: role, z, clip: paths[0].length > 1, silent: true, tooltip: { show: false }, data: [paths[0][0]],
+    renderItem: (_, api) => ({ type: "group", children: paths.map(path => shapeOf(path.map(p => api.coord(p)))) }),
   };
 }
 
-// draw replaces the SVG of a figure by a live chart.
-function draw(figure, overTime) {
-  const { Option: option, Rects: rects } = specOf(figure), plot = figure.querySelector(".plot");
-  option.series = option.series || [];
-  if (rects) option.series.push(rectangles(rects));
-  for (const axis of [...option.xAxis, ...option.yAxis]) {
-    axis.axisLabel = { showMinLabel: axis.min === 0, showMaxLabel: false, formatter: rounded };
-    axis.axisLine = { show: true, onZero: false };
-    axis.axisTick = { show: true };
-  }
-  option.yAxis[0].splitLine = { lineStyle: { color: "#0000001a" } };
-  option.tooltip = { trigger: "axis", show: overTime && option.series[0].type === "line", formatter: ([p]) => p ? `${rounded(p.value[1])} at ${rounded(p.value[0])}` : "" };
-  const zoom = { type: "inside", filterMode: "none", zoomOnMouseWheel: "ctrl" };
-  option.dataZoom = overTime ? [zoom] : [];
-  if (overTime && !figure.nextElementSibling) {
-    plot.style.paddingBottom = "30px";
-    option.grid[0].bottom = 56;
-    option.dataZoom.push({ type: "slider", filterMode: "none", height: 18, bottom: 8, showDataShadow: false, labelFormatter: rounded });
-  }
-  Object.assign(plot.style, { height: plot.offsetHeight + "px", padding: 0, aspectRatio: "auto" });
-  plot.replaceChildren();
-  const chart = echarts.init(plot, null, { devicePixelRatio: 2 });
+function styled(axis) {
+  const isRound = end => axis.type === "log" || end === Number(end.toPrecision(1));
+  return {
+    ...axis, axisLine: { show: true, onZero: false, lineStyle: { color: "#5d6773" } }, axisTick: { show: false },
+    axisLabel: { color: "#4a5460", hideOverlap: true, showMinLabel: isRound(axis.min), showMaxLabel: isRound(axis.max), formatter: value => label(axis, value, 1e-7) },
+  };
+}
+
+// optionOf completes the options of a figure.
+function optionOf({ option, x, y, rows, layers }, margin, overTime) {
+  const yAxis = { ...styled(y), splitLine: { show: !rows, lineStyle: { color: "#00000014" } } };
+  if (rows) Object.assign(yAxis, { interval: 0.5, axisLabel: { color: "#4a5460", formatter: value => rows[value - 0.5] ?? "" } });
+  const describe = items => items.slice(0, 1).map(({ value }) => `${label(y, value[1], 1e-4)} at ${label(x, value[0], 1e-4)}`).join("");
+  return {
+    ...option, xAxis: { ...styled(x), axisTick: { show: true } }, yAxis, series: layers.map(seriesOf),
+    grid: { left: margin, right: 16, top: 8, bottom: 26 },
+    tooltip: { show: overTime && !rows, trigger: "axis", formatter: describe },
+    dataZoom: overTime ? [{ type: "inside", filterMode: "none", zoomOnMouseWheel: "ctrl" }] : [],
+  };
+}
+
+const marginOf = figure => parseFloat(getComputedStyle(figure).getPropertyValue("--margin"));
+
+function chartIn(element, option) {
+  const chart = echarts.init(element, null, { devicePixelRatio: 2 });
   chart.setOption(option);
   addEventListener("resize", () => chart.resize());
   return chart;
 }
 
-// chooseAxes lets the reader pick the variables of the phase plot.
-function chooseAxes(figure, chart, overTime) {
-  const axes = specOf(figure).Axes, options = overTime.map(f => specOf(f).Option);
-  [".x.label", ".y.label"].forEach((label, i) => {
+// draw replaces the SVG of a figure by a live chart.
+function draw(figure, overTime) {
+  const option = optionOf(specOf(figure), marginOf(figure), overTime), plot = figure.querySelector(".plot");
+  Object.assign(plot.style, { height: plot.offsetHeight + "px", padding: 0 });
+  plot.replaceChildren();
+  const chart = chartIn(plot, option);
+  if (overTime) chart.group = "time";
+  return chart;
+}
+
+// addSlider adds the control that zooms all figures over time.
+function addSlider(figure) {
+  const { x } = specOf(figure), holder = document.createElement("div");
+  holder.className = "slider";
+  holder.style.height = "32px";
+  figure.parentElement.after(holder);
+  const zoom = { type: "inside", filterMode: "none", disabled: true };
+  const slider = { type: "slider", filterMode: "none", left: marginOf(figure), right: 20, top: 8, height: 16, showDataShadow: false, showDetail: false, brushSelect: false };
+  const chart = chartIn(holder, { xAxis: { ...x, show: false }, yAxis: { show: false }, dataZoom: [zoom, slider] });
+  chart.group = "time";
+  return chart;
+}
+
+// against pairs the values of two runs at each time that either has.
+function against(a, b) {
+  const between = (run, k, t) => {
+    const [t0, v0] = run[Math.max(k - 1, 0)], [t1, v1] = run[k];
+    return t1 > t0 ? v0 + (v1 - v0) * (t - t0) / (t1 - t0) : v1;
+  };
+  const points = [];
+  for (let i = 0, j = 0; i < a.length && j < b.length;) {
+    const t = Math.min(a[i][0], b[j][0]);
+    points.push([between(a, i, t), between(b, j, t)]);
+    if (a[i][0] === t) i++;
+    if (b[j][0] === t) j++;
+  }
+  return points;
+}
+
+// chooseAxes lets the reader pick the quantities of the phase plot.
+function chooseAxes(figure, chart) {
+  const phase = specOf(figure), pair = [...phase.pair];
+  const runsOf = spec => spec.layers.filter(layer => layer.role === "run");
+  const choices = all(".times figure").filter(f => specs.has(f) ? runsOf(specOf(f)).length : f.querySelector(".run"));
+  const redraw = () => {
+    const [a, b] = pair.map(i => specOf(choices[i])), others = runsOf(b);
+    const layers = runsOf(a).slice(0, others.length).map((run, i) => ({ ...run, paths: [against(run.paths.flat(), others[i].paths.flat())] }));
+    const isFirst = pair.every((choice, i) => choice === phase.pair[i]);
+    figure.closest("section").querySelector(".legend").style.visibility = isFirst ? "" : "hidden";
+    chart.setOption(optionOf(isFirst ? phase : { ...phase, x: { ...a.y, splitLine: { show: false } }, y: b.y, layers }, marginOf(choices[0]), false), true);
+  };
+  [".x.label", ".y.label"].forEach((selector, i) => {
     const menu = document.createElement("select");
-    overTime.forEach((f, v) => menu.add(new Option(f.querySelector(".y.label").textContent, v, false, v === axes[i])));
-    figure.querySelector(label).replaceChildren(menu);
+    choices.forEach((f, k) => menu.add(new Option(f.querySelector(".y.label").textContent, k, false, k === pair[i])));
+    figure.querySelector(selector).replaceChildren(menu);
     menu.onchange = () => {
-      axes[i] = Number(menu.value);
-      const [x, y] = axes.map(v => options[v]), range = o => ({ min: o.yAxis[0].min, max: o.yAxis[0].max });
-      const series = x.series.map((s, run) => ({ data: s.data.map((p, k) => [p.value[1], y.series[run].data[k]?.value[1]]) }));
-      chart.setOption({ xAxis: range(x), yAxis: range(y), series });
+      pair[i] = Number(menu.value);
+      redraw();
     };
   });
 }
 
+let slider;
+
 // enhance runs once ECharts has loaded. Until then, or without it, the SVG shows.
 function enhance() {
-  const overTime = [...document.querySelectorAll(".times figure")];
-  echarts.connect(overTime.map(figure => draw(figure, true)));
-  for (const figure of document.querySelectorAll(".phase figure")) chooseAxes(figure, draw(figure, false), overTime);
+  const overTime = all(".times figure:not([hidden])");
+  if (overTime.length === 0) return;
+  overTime.forEach(figure => draw(figure, true));
+  slider = addSlider(overTime[0]);
+  echarts.connect("time");
+  for (const figure of all(".phase figure")) chooseAxes(figure, draw(figure, false));
 }
 
-// showRun draws the run of a cell of the map. It needs no library.
-function showRun(names, run, panel) {
-  const add = (parent, tag, attributes, text) => {
-    const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-    element.textContent = text ?? "";
-    return parent.appendChild(element);
+for (const menu of all("select.more")) {
+  const others = all("figure[hidden]", menu.parentElement);
+  menu.onchange = () => {
+    const figure = others[menu.selectedIndex - 1];
+    menu.selectedOptions[0].disabled = true;
+    menu.selectedIndex = 0;
+    figure.hidden = false;
+    if (!slider) return;
+    const [{ start, end }] = slider.getOption().dataZoom;
+    draw(figure, true).dispatchAction({ type: "dataZoom", start, end });
   };
-  const caption = document.createElement("p");
-  caption.textContent = run ? run.Text : "This cell holds no witness.";
-  panel.replaceChildren(caption);
-  const end = run ? run.Points.at(-1)[0] || 1 : 1;
-  if (run) names.forEach((name, v) => {
-    const values = run.Points.map(p => p[v + 1]), lo = Math.min(...values), hi = Math.max(...values);
-    const y = value => hi > lo ? 112 - 88 * (value - lo) / (hi - lo) : 68;
-    const svg = add(panel, "svg", { viewBox: "0 0 300 136", width: 300 });
-    add(svg, "text", { x: 56, y: 14, class: "label" }, name);
-    add(svg, "path", { class: "axis", d: "M56 20V116H294" });
-    for (const value of new Set([lo, hi])) add(svg, "text", { x: 50, y: y(value) + 4, "text-anchor": "end" }, rounded(value.toPrecision(3)));
-    add(svg, "text", { x: 294, y: 131, "text-anchor": "end" }, `time 0 to ${rounded(end)}`);
-    add(svg, "polyline", { stroke: "#1f4e8c", "stroke-width": 2, points: run.Points.map(p => `${56 + 238 * p[0] / end},${y(p[v + 1])}`).join(" ") });
-  });
 }
 
-if (document.getElementById("runs")) {
-  const { Names: names, Runs: runs } = JSON.parse(document.getElementById("runs").textContent);
-  const cells = [...document.querySelectorAll(".map figure rect")];
-  cells.forEach((cell, i) => cell.addEventListener("click", () => {
-    cells.forEach(other => other.classList.toggle("chosen", other === cell));
-    showRun(names, runs[i], document.getElementById("run"));
-  }));
+for (const cell of all("[data-cell]")) {
+  cell.addEventListener("click", () => {
+    all(".chosen").forEach(other => other.classList.remove("chosen"));
+    cell.classList.add("chosen");
+    const run = document.getElementById("cell" + cell.dataset.cell), panel = document.getElementById("run");
+    panel?.replaceChildren(run ? run.content.cloneNode(true) : "This cell holds no witness.");
+    panel?.scrollIntoView({ block: "nearest" });
+  });
 }

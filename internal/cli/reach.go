@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"time"
 
 	urfave "github.com/urfave/cli/v2"
 
@@ -155,8 +154,8 @@ func (cmd *reachCommand) newReport(
 func (cmd *reachCommand) draw(ctx context.Context, con *console, page *viz.Page) error {
 	page.Minimized = cmd.objective.minimize
 	page.Maximized = cmd.objective.maximize
-	if page.Result.Verdict == solver.Unsat && (cmd.pictures.visualize || cmd.pictures.plot != "") {
-		addOutline(ctx, con, page)
+	if cmd.pictures.visualize || cmd.pictures.plot != "" {
+		illustrate(ctx, con, page)
 	}
 	if page.Result.Witness == nil && cmd.pictures.csv != "" {
 		fmt.Fprintf(con.log, "warning: there is no run to write, so %s has only its heading\n", cmd.pictures.csv)
@@ -185,27 +184,4 @@ func (cmd *reachCommand) ask(ctx context.Context, model *loadedModel, question b
 		return bmc.Maximize(ctx, model.Model, objective, question)
 	}
 	return bmc.Minimize(ctx, model.Model, objective, question)
-}
-
-// Enclosures for a picture cannot stop where the goal is out of reach, so they may cost far
-// more than the proof. They get this long, and this many times as long as the proof took.
-const (
-	outlineTime   = 20 * time.Second
-	outlineFactor = 5
-)
-
-// addOutline adds the enclosures to a page that shows unsat.
-func addOutline(ctx context.Context, con *console, page *viz.Page) {
-	ctx, cancel := context.WithTimeout(ctx, outlineTime+outlineFactor*time.Since(con.began))
-	defer cancel()
-	question := page.Options
-	question.MaxDepth = page.Result.Depths[len(page.Result.Depths)-1].Jumps
-	con.enter("while enclosing the runs for the picture")
-	status := con.showProgress("drawing")
-	outline, err := bmc.Enclose(ctx, page.Model, question)
-	status.stop()
-	if err != nil {
-		con.note(fmt.Sprintf("warning: the enclosures are not drawn: %v", err))
-	}
-	page.Outline = outline
 }
