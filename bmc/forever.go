@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"runtime/metrics"
 
 	"github.com/dreach-go/dreach/solver"
@@ -25,6 +26,13 @@ const (
 	// effortPerDepth is the work, in seconds, that a question about a closure gets for each depth
 	// that has been decided.
 	effortPerDepth = 1.0 / 8
+
+	// questionsPerEffort is how many questions the search for lemmas asks in about a second.
+	questionsPerEffort = 1000
+
+	// longestOverruled is the most jumps of a witness that is tested for being exact. The test of a longer
+	// one would cost more than finding it did.
+	longestOverruled = 64
 
 	// mostMemory is how far the live heap may grow before deepening stops. The collector's slack
 	// makes the process up to three times as large.
@@ -54,10 +62,12 @@ type deepening struct {
 	// horizon is the depth by which the runs are expected to have used up the time limit, or 0.
 	horizon float64
 
-	inventor inventor
+	inventor *inventor
 }
 
-func newDeepening(s *sweep) *deepening { return &deepening{sweep: s, heapAtStart: liveHeap()} }
+func newDeepening(s *sweep) *deepening {
+	return &deepening{sweep: s, heapAtStart: liveHeap(), inventor: newInventor(s.model, s.options, &s.result.Stats)}
+}
 
 func (s *sweep) deepen(ctx context.Context) Result {
 	d := newDeepening(s)
@@ -66,10 +76,15 @@ func (s *sweep) deepen(ctx context.Context) Result {
 		if s.isOver(ctx) || s.result.Closure != nil {
 			break
 		}
-		d.close(ctx, float64(size)*effortPerDepth)
+		// These depths were easy, so the search for lemmas must not keep pace with their number.
+		effort := float64(size) * effortPerDepth
+		d.close(ctx, effort, questionsPerEffort*math.Sqrt(effort))
 		if s.result.Reason != nil {
 			break
 		}
+	}
+	if w := s.result.Witness; w != nil && s.options.Effort == 0 && len(w.Steps) <= longestOverruled {
+		d.accept(d.inventor.overrule(ctx, w))
 	}
 	return s.finish(ctx)
 }
@@ -94,7 +109,7 @@ func (d *deepening) batch(ctx context.Context, size int) {
 		// An invariant may be far easier to find than the verdict of one depth.
 		for effort := float64(firstEffort); len(d.open) > 0 && !d.isOver(ctx); effort *= effortFactor {
 			d.round(ctx, effort, false)
-			if len(d.open) > 0 && !d.isOver(ctx) && d.close(ctx, effort) {
+			if len(d.open) > 0 && !d.isOver(ctx) && d.close(ctx, effort, questionsPerEffort*effort) {
 				return
 			}
 		}
@@ -129,8 +144,9 @@ func (d *deepening) expectsEnd() bool {
 }
 
 // close tries to rule out all depths that have no verdict, and reports whether it did.
-func (d *deepening) close(ctx context.Context, effort float64) bool {
+func (d *deepening) close(ctx context.Context, effort, questions float64) bool {
 	if d.options.Effort > 0 {
+		questions = min(questions, questionsPerEffort*d.options.Effort)
 		effort = min(effort, d.options.Effort)
 	}
 	depth := d.undecided()
@@ -141,11 +157,16 @@ func (d *deepening) close(ctx context.Context, effort float64) bool {
 	if d.expectsEnd() {
 		return false
 	}
-	invariant := d.inventor.try(ctx, d.sweep, depth, effort)
-	if invariant == nil {
+	return d.accept(d.inventor.try(ctx, depth, effort, int(questions)))
+}
+
+// accept records an invariant's closure, unless that is nil. It settles all depths that are open.
+func (d *deepening) accept(closure *Closure) bool {
+	if closure == nil {
 		return false
 	}
-	d.result.Closure = &Closure{Depth: invariant.depth(), Invariant: invariant}
+	d.result.Closure = closure
+	d.result.Witness = nil
 	for i := range d.result.Depths {
 		d.result.Depths[i].Verdict = solver.Unsat
 	}

@@ -153,7 +153,7 @@ func refuted(answer solver.Result) error {
 // establish returns nil if the closure holds for the runs of an unrolling that is no deeper than it.
 func (c *Closure) establish(ctx context.Context, u *unrolling, refute refuter) error {
 	if c.Invariant != nil {
-		return c.Invariant.establish(ctx, u, c.Depth, refute)
+		return c.Invariant.establish(ctx, u.asked, u.options, c.Depth, refute)
 	}
 	if err := refuted(u.arrive(ctx, c.Depth, u.by(refute))); err != nil {
 		return fmt.Errorf("that no run makes %d jumps is not shown: %w", c.Depth, err)
@@ -176,13 +176,24 @@ func readArgument(proof *solver.Proof) (argument, error) {
 	if len(notes) == 0 {
 		return a, nil
 	}
-	decoder := json.NewDecoder(strings.NewReader(notes[0]))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&a); err != nil {
-		return a, fmt.Errorf("its note is damaged: %w", err)
-	}
-	if len(notes) > 1 || decoder.More() {
+	if len(notes) > 1 {
 		return a, errors.New("it has more than one note")
 	}
+	if err := decodeStrictly(notes[0], &a); err != nil {
+		return a, fmt.Errorf("its note is damaged: %w", err)
+	}
 	return a, nil
+}
+
+// decodeStrictly reads JSON that has no unknown field, and nothing after it.
+func decodeStrictly[T argument | claim](text string, into *T) error {
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(into); err != nil {
+		return err
+	}
+	if decoder.More() {
+		return errors.New("something follows its end")
+	}
+	return nil
 }

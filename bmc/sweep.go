@@ -91,7 +91,11 @@ func (s *sweep) record(u *unrolling, depth int, answer solver.Result) {
 	if r.Reason == nil && !errors.Is(answer.Reason, solver.ErrEffort) {
 		r.Reason = answer.Reason
 	}
-	for ; s.reported < len(r.Depths) && r.Depths[s.reported].Verdict != solver.Unknown; s.reported++ {
+	// A witness may yet be overruled, so its depth is left for finish to report.
+	isFinal := func(d Depth) bool {
+		return d.Verdict == solver.Unsat || d.Verdict == solver.DeltaSat && !s.options.AnyDepth
+	}
+	for ; s.reported < len(r.Depths) && isFinal(r.Depths[s.reported]); s.reported++ {
 		s.report(r.Depths[s.reported])
 	}
 }
@@ -137,6 +141,9 @@ func (s *sweep) finish(ctx context.Context) Result {
 			r.Reason = context.Cause(ctx)
 		}
 		r.Reason = fmt.Errorf("%w at depth %d", r.Reason, undecided)
+	}
+	if r.Verdict != solver.Unsat {
+		r.Closure = nil
 	}
 	return r
 }

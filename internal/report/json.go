@@ -23,6 +23,7 @@ type Answer struct {
 	Depth     *int                       `json:"depth,omitempty"`
 	Forever   bool                       `json:"all_depths,omitempty"`
 	Longest   *float64                   `json:"longest_run,omitempty"`
+	Invariant *invariantJSON             `json:"invariant,omitempty"`
 	Seconds   float64                    `json:"seconds"`
 	Miss      *float64                   `json:"miss,omitempty"`
 	Objective *objectiveJSON             `json:"objective,omitempty"`
@@ -38,6 +39,11 @@ type Answer struct {
 type objectiveJSON struct {
 	Value *float64 `json:"value"`
 	Bound *float64 `json:"bound"`
+}
+
+type invariantJSON struct {
+	Claim      string   `json:"claim"`
+	Conditions []string `json:"conditions,omitempty"`
 }
 
 type depthJSON struct {
@@ -85,6 +91,9 @@ func (r JSON) End(result bmc.Result, warnings []string) {
 	a.Warnings = warnings
 	if result.Verdict == solver.Unsat {
 		a.Longest = finite(result.Longest)
+	}
+	if claim, conditions := result.Closure.Describe(); claim != "" {
+		a.Invariant = &invariantJSON{claim, conditions}
 	}
 	for _, d := range result.Depths {
 		a.Depths = append(a.Depths, depthJSON{d.Jumps, d.Verdict.String()})

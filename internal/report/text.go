@@ -52,6 +52,12 @@ func (r Text) End(result bmc.Result, _ []string) {
 	}
 	sentences := prose.Answer(result, r.Question, r.Minimized, r.Maximized)
 	fmt.Fprintf(r.Out, "%v: %s\n", result.Verdict, strings.Join(sentences, "\n"))
+	switch claim, conditions := result.Closure.Describe(); {
+	case len(conditions) > 0:
+		fmt.Fprintf(r.Out, "The proof rests on an invariant. %s:\n  %s\n", claim, strings.Join(conditions, "\n  "))
+	case claim != "":
+		fmt.Fprintf(r.Out, "%s.\n", claim)
+	}
 }
 
 func (r Text) number(x float64) string {
