@@ -62,7 +62,7 @@ func (in induction) unrollWithin(sets []stateSet, constants stateSet) *unrolling
 type boxSearch struct {
 	induction
 	stats  *solver.Stats
-	effort float64 // for each question
+	limit  float64 // on the effort in stats
 	period int
 
 	boxes     []*box
@@ -76,8 +76,13 @@ type box struct {
 }
 
 const (
-	// growthsPerEffort bounds how often the boxes grow, for each second of effort that a question gets.
-	growthsPerEffort = 100
+	// leastEffort is for a question that is asked when none is left, since 0 would lift the limit.
+	leastEffort = 1e-6
+
+	// Over several jumps, the extremes are too costly to find. A side is put this share of the box's
+	// width beyond the state instead: the box may be loose, since a later try has a smaller one.
+	inflation         = 0.5
+	inflationsPerSide = 12
 
 	// A side that keeps moving is put ahead of its trend for its last two moves, by this many times
 	// that trend, and is then given up, so that the search ends.
@@ -93,21 +98,26 @@ const (
 	unprovedMargin = 1.0 / 16
 )
 
-func (b *boxSearch) ask(u *unrolling, depth int, decide decision, formulas ...*smt.Term) solver.Result {
-	u.solver.SetEffort(b.effort)
-	answer := u.ask(b.ctx, depth, decide, formulas...)
-	b.stats.Add(answer.Stats)
-	return answer
+func (b *boxSearch) effortLeft() float64 { return max(b.limit-b.stats.Effort, leastEffort) }
+
+// within returns a decision that stays within the effort that is left.
+func (b *boxSearch) within(u *unrolling, decide decision) decision {
+	return func(ctx context.Context) solver.Result {
+		u.solver.SetEffort(b.effortLeft())
+		answer := decide(ctx)
+		b.stats.Add(answer.Stats)
+		return answer
+	}
 }
 
 // run looks for boxes that hold the runs of that many jumps. If it finds some, it has asked all that
 // [induction.returns] asks.
 func (b *boxSearch) run(depth int) (claim, bool) {
 	b.options.TimeLimit = nil
-	b.constants = b.startBox(b.effort, func(v int) bool { return neverChanges(b.model, v) })
+	b.constants = b.startBox(b.effortLeft(), func(v int) bool { return neverChanges(b.model, v) })
 	base := unroll(b.model, b.options)
 	isBased := false
-	for growths := 0; float64(growths) < growthsPerEffort*b.effort; growths++ {
+	for b.stats.Effort < b.limit {
 		u, at := base, depth
 		if isBased {
 			u, at = b.unrollWithin(b.sets(), b.constants), b.period
@@ -115,7 +125,7 @@ func (b *boxSearch) run(depth int) (claim, bool) {
 				break
 			}
 		}
-		switch answer := b.ask(u, at, u.solver.Check, smt.Not(u.inAny(b.sets(), at))); {
+		switch answer := u.ask(b.ctx, at, b.within(u, u.solver.Check), smt.Not(u.inAny(b.sets(), at))); {
 		case answer.Verdict == solver.DeltaSat:
 			b.grow(u, at, answer.Model)
 		case answer.Verdict == solver.Unknown:
@@ -130,11 +140,8 @@ func (b *boxSearch) run(depth int) (claim, bool) {
 }
 
 func (b *boxSearch) missesGoal(u *unrolling) bool {
-	u.solver.SetEffort(b.effort)
 	for jumps := range b.period {
-		answer := u.reach(b.ctx, jumps, u.solver.Check)
-		b.stats.Add(answer.Stats)
-		if answer.Verdict != solver.Unsat {
+		if u.reach(b.ctx, jumps, b.within(u, u.solver.Check)).Verdict != solver.Unsat {
 			return false
 		}
 	}
@@ -172,7 +179,12 @@ func (b *boxSearch) grow(u *unrolling, depth int, values *solver.Model) {
 			}
 			box.moved[v][side]++
 			end := outward * math.Inf(1)
-			if moves := box.moved[v][side]; moves <= movesPerSide && !neverChanges(b.model, v) {
+			switch moves := box.moved[v][side]; {
+			case neverChanges(b.model, v):
+			case b.period > 1 && moves <= inflationsPerSide:
+				width := max(box.ends[v][1], x) - min(box.ends[v][0], x)
+				end = u.beyond(x+outward*inflation*width, outward)
+			case b.period == 1 && moves <= movesPerSide:
 				end = b.extreme(u, depth, box.modes, v, outward)
 				if trend := outward * (end - old); moves >= movesPerSide-1 && trend > 0 {
 					end = roundOutward(end+outward*trendsAhead*trend, outward, trend)
@@ -196,9 +208,7 @@ func (b *boxSearch) boxFor(modes []int) *box {
 
 // extreme guesses a number that a variable does not get to at the start of a flow, in the direction of outward.
 func (b *boxSearch) extreme(u *unrolling, depth int, modes []int, v int, outward float64) float64 {
-	u.solver.SetEffort(b.effort)
-	answer := u.farthest(b.ctx, depth, v, outward, u.inModes(depth, modes))
-	b.stats.Add(answer.Stats)
+	answer := u.ask(b.ctx, depth, b.within(u, u.farthest(depth, v, outward)), u.inModes(depth, modes))
 	switch o := answer.Objective; {
 	case o == nil:
 		return outward * math.Inf(1)
@@ -210,13 +220,13 @@ func (b *boxSearch) extreme(u *unrolling, depth int, modes []int, v int, outward
 }
 
 // farthest optimises a variable at the start of a flow, in the direction of outward.
-func (u *unrolling) farthest(ctx context.Context, depth, v int, outward float64, formulas ...*smt.Term) solver.Result {
+func (u *unrolling) farthest(depth, v int, outward float64) decision {
 	optimize := u.solver.Minimize
 	if outward > 0 {
 		optimize = u.solver.Maximize
 	}
 	x := u.step(depth).start[v]
-	return u.ask(ctx, depth, func(ctx context.Context) solver.Result { return optimize(ctx, x) }, formulas...)
+	return func(ctx context.Context) solver.Result { return optimize(ctx, x) }
 }
 
 // beyond returns a number with few digits that δ and rounding do not blur with x.
@@ -237,7 +247,8 @@ func (in induction) startBox(effort float64, wanted func(v int) bool) stateSet {
 		}
 		ends := [2]float64{math.Inf(-1), math.Inf(1)}
 		for side, outward := range []float64{-1, 1} {
-			if o := u.farthest(in.ctx, 0, v, outward).Objective; o != nil && !math.IsInf(o.Bound, 0) {
+			o := u.ask(in.ctx, 0, u.farthest(0, v, outward)).Objective
+			if o != nil && !math.IsInf(o.Bound, 0) {
 				ends[side] = u.beyond(o.Bound, outward)
 			}
 		}

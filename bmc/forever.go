@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"runtime/metrics"
 
 	"github.com/dreach-go/dreach/solver"
@@ -23,12 +22,13 @@ const (
 	// shallow. Each later batch doubles the depth, which keeps the tries a fixed share of the work.
 	firstBatch = 4
 
-	// effortPerDepth is the work, in seconds, that a question about a closure gets for each depth
-	// that has been decided.
+	// effortPerDepth is the work, in seconds, that the question whether runs die out gets for each
+	// depth that has been decided.
 	effortPerDepth = 1.0 / 8
 
-	// questionsPerEffort is how many questions the search for lemmas asks in about a second.
-	questionsPerEffort = 1000
+	// leastInvention is the work, in seconds, that each way to find an invariant gets at each try. Beyond
+	// that, it gets as much as the depths have taken since the last try.
+	leastInvention = 2
 
 	// longestOverruled is the most jumps of a witness that is tested for being exact. The test of a longer
 	// one would cost more than finding it did.
@@ -62,7 +62,8 @@ type deepening struct {
 	// horizon is the depth by which the runs are expected to have used up the time limit, or 0.
 	horizon float64
 
-	inventor *inventor
+	inventor        *inventor
+	effortAtLastTry float64
 }
 
 func newDeepening(s *sweep) *deepening {
@@ -76,9 +77,7 @@ func (s *sweep) deepen(ctx context.Context) Result {
 		if s.isOver(ctx) || s.result.Closure != nil {
 			break
 		}
-		// These depths were easy, so the search for lemmas must not keep pace with their number.
-		effort := float64(size) * effortPerDepth
-		d.close(ctx, effort, questionsPerEffort*math.Sqrt(effort))
+		d.close(ctx, float64(size)*effortPerDepth)
 		if s.result.Reason != nil {
 			break
 		}
@@ -109,7 +108,7 @@ func (d *deepening) batch(ctx context.Context, size int) {
 		// An invariant may be far easier to find than the verdict of one depth.
 		for effort := float64(firstEffort); len(d.open) > 0 && !d.isOver(ctx); effort *= effortFactor {
 			d.round(ctx, effort, false)
-			if len(d.open) > 0 && !d.isOver(ctx) && d.close(ctx, effort, questionsPerEffort*effort) {
+			if len(d.open) > 0 && !d.isOver(ctx) && d.close(ctx, effort) {
 				return
 			}
 		}
@@ -144,9 +143,8 @@ func (d *deepening) expectsEnd() bool {
 }
 
 // close tries to rule out all depths that have no verdict, and reports whether it did.
-func (d *deepening) close(ctx context.Context, effort, questions float64) bool {
+func (d *deepening) close(ctx context.Context, effort float64) bool {
 	if d.options.Effort > 0 {
-		questions = min(questions, questionsPerEffort*d.options.Effort)
 		effort = min(effort, d.options.Effort)
 	}
 	depth := d.undecided()
@@ -157,7 +155,13 @@ func (d *deepening) close(ctx context.Context, effort, questions float64) bool {
 	if d.expectsEnd() {
 		return false
 	}
-	return d.accept(d.inventor.try(ctx, depth, effort, int(questions)))
+	budget := leastInvention + d.result.Stats.Effort - d.effortAtLastTry
+	if d.options.Effort > 0 {
+		budget = min(budget, d.options.Effort)
+	}
+	closure := d.inventor.try(ctx, depth, budget)
+	d.effortAtLastTry = d.result.Stats.Effort
+	return d.accept(closure)
 }
 
 // accept records an invariant's closure, unless that is nil. It settles all depths that are open.

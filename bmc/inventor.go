@@ -39,15 +39,15 @@ func (v *inventor) induction(ctx context.Context, effort float64) induction {
 	}}
 }
 
-// try returns a closure that holds from that depth or an earlier one, or nil. The search for lemmas asks
-// that many questions, and each other question gets that much effort.
-func (v *inventor) try(ctx context.Context, depth int, effort float64, questions int) *Closure {
+// try returns a closure that holds from that depth or an earlier one, or nil. Each way to find one gets
+// about that much effort.
+func (v *inventor) try(ctx context.Context, depth int, effort float64) *Closure {
 	in := v.induction(ctx, effort)
 	from, isFirst := v.from, !v.hasTried
 	v.from = depth
 	v.hasTried = true
 	boxes := func(period int) *Closure {
-		search := boxSearch{induction: in, stats: v.stats, effort: effort, period: period}
+		search := boxSearch{induction: in, stats: v.stats, limit: v.stats.Effort + effort, period: period}
 		if c, found := search.run(from); found {
 			return &Closure{Depth: from, Invariant: &Invariant{c}}
 		}
@@ -58,7 +58,7 @@ func (v *inventor) try(ctx context.Context, depth int, effort float64, questions
 			return &Closure{Invariant: &Invariant{c}}
 		}
 	}
-	if closure := v.avoid(in, questions); closure != nil {
+	if closure := v.avoid(in, effort); closure != nil {
 		return closure
 	}
 	if closure := boxes(1); closure != nil || from <= 1 {
@@ -69,16 +69,16 @@ func (v *inventor) try(ctx context.Context, depth int, effort float64, questions
 }
 
 // avoid goes on with the search for lemmas.
-func (v *inventor) avoid(in induction, questions int) *Closure {
+func (v *inventor) avoid(in induction, effort float64) *Closure {
 	if v.relaxed == nil {
 		var system pdr.System
 		system, v.relaxed = relaxedSystem(v.model, v.options)
-		v.lemmas = pdr.New(system)
+		v.lemmas = pdr.New(system, v.stats)
 	}
 	if v.lemmas == nil {
 		return nil
 	}
-	avoided, err := v.lemmas.Run(in.ctx, questions)
+	avoided, err := v.lemmas.Run(in.ctx, effort)
 	if !errors.Is(err, pdr.ErrBudget) {
 		v.lemmas = nil
 	}
@@ -92,8 +92,8 @@ func (v *inventor) avoid(in induction, questions int) *Closure {
 	return &Closure{Invariant: &Invariant{c}}
 }
 
-// overruleQuestions is how long a witness that is no exact run is held back, in the hope of a proof.
-const overruleQuestions = 50 * questionsPerEffort
+// overruleEffort is how long a witness that is no exact run is held back, in the hope of a proof.
+const overruleEffort = 60
 
 // overrule looks for an invariant in spite of a witness, if no exact run goes through its modes. A
 // witness may take < for ≤, and protocols are often safe by just that difference.
@@ -111,5 +111,5 @@ func (v *inventor) overrule(ctx context.Context, witness *Trace) *Closure {
 	if in.rulesOut("the witness", u, 0, run...) != nil {
 		return nil
 	}
-	return v.avoid(in, overruleQuestions)
+	return v.avoid(in, overruleEffort)
 }

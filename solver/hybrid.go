@@ -69,7 +69,7 @@ func (s *Solver) checkHybrid(ctx context.Context, near []float64) Result {
 			return result
 		}
 		if s.effort > 0 {
-			s.effort -= result.spent
+			s.effort -= work.Cost(result.Stats.Effort * float64(work.Second))
 			if s.effort <= 0 {
 				return Result{Reason: ErrEffort, Stats: stats}
 			}

@@ -51,7 +51,6 @@ type Result struct {
 	Stats Stats
 
 	needsDelta bool
-	spent      work.Cost
 }
 
 // NeedsDelta reports whether the miss is more than rounding, beside the size of the terms
@@ -66,11 +65,15 @@ type Objective struct{ Value, Bound float64 }
 type Stats struct {
 	Time   map[string]time.Duration // by engine, summed over threads
 	Counts map[string]int64
+
+	// Effort is all the work, as [Solver.SetEffort] counts it.
+	Effort float64
 }
 
 // Add adds other to s.
 func (s *Stats) Add(other Stats) {
 	s.Time, s.Counts = sum(s.Time, other.Time), sum(s.Counts, other.Counts)
+	s.Effort += other.Effort
 }
 
 func sum[N ~int64](total, more map[string]N) map[string]N {

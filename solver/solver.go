@@ -148,7 +148,8 @@ func (s *Solver) run(ctx context.Context, board *work.Board, searches ...work.Se
 	}
 	pool := work.NewPool(ctx, s.options.Jobs, s.effort)
 	stopped := pool.Run(searches...)
-	result := Result{Stats: Stats{Time: pool.Elapsed(), Counts: pool.Counts()}, spent: pool.Spent()}
+	effort := float64(pool.Spent()) / float64(work.Second)
+	result := Result{Stats: Stats{Time: pool.Elapsed(), Counts: pool.Counts(), Effort: effort}}
 	switch point, miss := board.Witness(); {
 	case errors.Is(stopped, work.ErrFault):
 		result.Reason, s.hybrid = stopped, hybrid{}

@@ -31,7 +31,7 @@ type System struct {
 
 // Reasons why a search has found nothing. Only after ErrBudget is it worth going on.
 var (
-	ErrBudget    = errors.New("the search for lemmas has used up its questions")
+	ErrBudget    = errors.New("the search for lemmas has used up its effort")
 	ErrReachable = errors.New("a bad state seems to be reachable")
 )
 
@@ -40,7 +40,7 @@ type Search struct {
 	system System
 	space  *affine.Space
 	solver *solver.Solver
-	asked  int
+	stats  *solver.Stats
 	failed error
 
 	lemmas []*lemma
@@ -63,18 +63,19 @@ type obligation struct {
 // questionEffort is ample for a question in linear arithmetic, which takes about a millisecond.
 const questionEffort = 0.5
 
-// New returns a search that has not begun.
-func New(system System) *Search {
-	s := &Search{system: system, space: affine.NewSpace(system.Now), solver: solver.New(solver.Options{Jobs: 1})}
+// New returns a search that has not begun. It adds its work to stats.
+func New(system System, stats *solver.Stats) *Search {
+	s := &Search{system: system, space: affine.NewSpace(system.Now), stats: stats}
+	s.solver = solver.New(solver.Options{Jobs: 1})
 	s.solver.SetEffort(questionEffort)
 	return s
 }
 
-// Run goes on for about that many questions to the solver. The coordinates of the polyhedra are the
+// Run goes on for about that much effort. The coordinates of the polyhedra are the
 // variables of the state.
-func (s *Search) Run(ctx context.Context, questions int) ([]affine.Polyhedron, error) {
-	for limit := s.asked + questions; s.failed == nil; {
-		if s.asked >= limit {
+func (s *Search) Run(ctx context.Context, effort float64) ([]affine.Polyhedron, error) {
+	for limit := s.stats.Effort + effort; s.failed == nil; {
+		if s.stats.Effort >= limit {
 			return nil, ErrBudget
 		}
 		if len(s.debts) > 0 {
@@ -97,13 +98,13 @@ func (s *Search) find(ctx context.Context, formulas ...*smt.Term) *solver.Model 
 	if s.failed != nil {
 		return nil
 	}
-	s.asked++
 	s.solver.Push()
 	defer func() { _ = s.solver.Pop() }() // it matches the Push above
 	for _, f := range formulas {
 		s.failed = errors.Join(s.failed, s.solver.Assert(f))
 	}
 	answer := s.solver.Check(ctx)
+	s.stats.Add(answer.Stats)
 	s.failed = errors.Join(s.failed, answer.Reason)
 	return answer.Model
 }
