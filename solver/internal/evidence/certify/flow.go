@@ -2,7 +2,6 @@ package certify
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
@@ -117,8 +116,8 @@ func (c *Certifier) integrate(integral *expr.Node) ending {
 	if !(signalMiss <= c.Precision) {
 		return failure
 	}
-	r := c.newRun(integral, duration, start, end)
-	if slices.ContainsFunc(parts, func(part stretch) bool { return !r.cover(part) }) {
+	r := c.solve(integral, parts, duration, start, end)
+	if r == nil {
 		return failure
 	}
 	result := ending{miss: signalMiss, signalMiss: signalMiss}

@@ -11,9 +11,12 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/numeric/taylor"
 )
 
-// An engine is an integrator for one system, with the scratch space that goes with it.
+// An engine is the steppers for one system, with the scratch space that goes with them.
 type engine struct {
-	*ode.Integrator
+	*ode.System
+	general *ode.Integrator // nil until it is needed
+	linear  *linearStepper  // nil unless the system is linear and large
+
 	rates *tape.Frame
 	whole []interval.Interval // holds the states throughout the present step
 	part  []interval.Interval // holds them for some of it
@@ -40,10 +43,11 @@ func (c *Certifier) engineFor(flow *expr.Flow, start []interval.Interval) *engin
 	}
 	system := ode.Compile(g, vars, rates)
 	c.engines[key] = &engine{
-		Integrator: system.NewIntegrator(),
-		rates:      system.Rates.NewFrame(),
-		whole:      make([]interval.Interval, system.N),
-		part:       make([]interval.Interval, system.N),
+		System: system,
+		linear: newLinearStepper(system),
+		rates:  system.Rates.NewFrame(),
+		whole:  make([]interval.Interval, system.N),
+		part:   make([]interval.Interval, system.N),
 	}
 	return c.engines[key]
 }
@@ -51,6 +55,7 @@ func (c *Certifier) engineFor(flow *expr.Flow, start []interval.Interval) *engin
 // A run is the solution of one integral, enclosed step by step.
 type run struct {
 	*engine
+	ode.Stepper
 	c       *Certifier
 	watches []*watch
 	elapsed interval.Interval // at the start of the present step
@@ -70,8 +75,33 @@ const (
 	lostShare      = 1e-6
 )
 
-func (c *Certifier) newRun(integral *expr.Node, duration interval.Interval, start, end []interval.Interval) *run {
-	r := &run{engine: c.engineFor(integral.Flow, start), c: c}
+// solve covers the stretches of an integral, or returns nil.
+func (c *Certifier) solve(
+	integral *expr.Node, parts []stretch, duration interval.Interval, start, end []interval.Interval,
+) *run {
+	e := c.engineFor(integral.Flow, start)
+	by := func(stepper ode.Stepper) *run {
+		r := &run{engine: e, Stepper: stepper, c: c}
+		r.begin(integral, duration, start, end)
+		if slices.ContainsFunc(parts, func(part stretch) bool { return !r.cover(part) }) {
+			return nil
+		}
+		return r
+	}
+	if e.linear.suits(duration.Hi) {
+		r := by(e.linear)
+		if r != nil && r.isSharp() || e.N > mostGeneral || c.w.Stopped() {
+			return r
+		}
+	}
+	if e.general == nil {
+		e.general = e.NewIntegrator()
+	}
+	return by(e.general)
+}
+
+func (r *run) begin(integral *expr.Node, duration interval.Interval, start, end []interval.Interval) {
+	c := r.c
 	for i, v := range integral.Flow.Vars {
 		r.peak = append(r.peak, max(c.peaks[v.Name], start[i].Mag(), end[i].Mag()))
 	}
@@ -84,7 +114,6 @@ func (c *Certifier) newRun(integral *expr.Node, duration interval.Interval, star
 	for _, monitor := range c.monitors[integral] {
 		r.watches = append(r.watches, r.newWatches(monitor, integral, duration)...)
 	}
-	return r
 }
 
 // cover moves the run through a stretch, under the eyes of the watches. It fails unless a solution exists.
@@ -127,7 +156,7 @@ func (r *run) isLost(x interval.Interval) bool {
 
 // step encloses one step, of which the stretch may use the time left.
 func (r *run) step(left interval.Interval) bool {
-	if !r.Next(left.Hi) || !r.Exists || !r.c.w.Spend(r.Spent()) {
+	if !r.Next(left.Hi) || !r.exists() || !r.c.w.Spend(r.Spent()) {
 		return false
 	}
 	r.c.w.Count("validated steps", 1)

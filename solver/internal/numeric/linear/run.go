@@ -14,6 +14,7 @@ type Run struct {
 	walk
 	time  float64 // bounds the time so far from above
 	error float64
+	terms []float64
 }
 
 // NewRun starts from any state in a box, which should be thin.
@@ -53,21 +54,23 @@ func (r *Run) Next() (err error) {
 	return err
 }
 
+// series returns the terms of a variable in the open step, and a bound on its error, both scaled.
+func (r *Run) series(slot int) (terms []float64, doubt float64) {
+	r.terms = r.terms[:0]
+	size := 0.0
+	for _, term := range r.system.c {
+		r.terms = append(r.terms, term[slot])
+		size += math.Abs(term[slot])
+	}
+	return r.terms, (r.error + chordRounding(len(r.terms))*size) * inflate
+}
+
 // Between encloses a variable at the times from a to b of the open step.
 func (r *Run) Between(slot int, a, b float64) interval.Interval {
-	s := r.system
-	theta := interval.Interval{Lo: a, Hi: b}.Div(interval.Point(s.step))
-	middle := interval.Point(theta.Mid())
-	var value, slope interval.Interval
-	for k := len(s.c) - 1; k >= 0; k-- {
-		c := interval.Point(s.c[k][slot])
-		value = value.Mul(middle).Add(c)
-		if k > 0 {
-			slope = slope.Mul(theta).Add(c.Scale(float64(k)))
-		}
-	}
-	value = value.Add(slope.Mul(theta.Sub(middle)))
-	return value.Add(interval.Around(0, r.error)).Scale(s.scale[slot])
+	terms, doubt := r.series(slot)
+	chord := chordOf(terms, 1, a/r.system.step, b/r.system.step)
+	values := interval.Point(chord.From).Hull(interval.Point(chord.To))
+	return values.Add(interval.Around(0, (chord.Radius+doubt)*inflate)).Scale(r.system.scale[slot])
 }
 
 // Advance closes the step at some time within a thin interval.
