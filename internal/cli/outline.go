@@ -68,6 +68,6 @@ func sampleWithin(ctx context.Context, allowed time.Duration, page *viz.Page, qu
 	ctx, cancel := context.WithTimeout(ctx, allowed)
 	defer cancel()
 	sampling := samplingOptions{runs: defaultRuns}
-	samples, _, _ := sampling.draw(ctx, page.Model, question)
+	samples, _, _ := sampling.draw(ctx, &loadedModel{Model: page.Model}, question)
 	return samples
 }

@@ -290,15 +290,10 @@ func (s *script) checkSat(ctx context.Context) (err error) {
 	case s.objective.Kind == smtlib.Maximize:
 		result = s.solver.Maximize(ctx, s.objective.Term)
 	case s.verdict.proof != "":
-<<<<<<< HEAD
 		if err := checkOutputs(s.inputs(), s.verdict.proof); err != nil { // networks are known only now
 			return err
 		}
 		err = saveProof(s.verdict.proof, s.problem(), func(w io.Writer) solver.Verdict {
-=======
-		claim := problem{SHA256: digest(s.file.data), Check: s.checks}
-		err = saveProof(s.verdict.proof, claim, func(w io.Writer) solver.Verdict {
->>>>>>> 920287c (Read and answer SMT-LIB 2.6 as drivers use it)
 			result = s.solver.Prove(ctx, w)
 			return result.Verdict
 		})
