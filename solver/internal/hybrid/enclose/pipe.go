@@ -38,7 +38,7 @@ func (f *pipe) follow(p *pass, location, from *set, exits []*plan.Exit) {
 	}
 	f.start()
 	for steps := 0; f.confine(); steps++ {
-		if f.move.System.Inputs != nil || f.isLost(steps) || !f.stepper.Next(f.horizon()) {
+		if f.isLost(steps) || !f.stepper.Next(f.horizon()) {
 			p.worker.Spend(f.stepper.Spent())
 			f.giveUp()
 			return

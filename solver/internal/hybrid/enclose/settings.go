@@ -26,6 +26,7 @@ const MaxLevel = 7
 // is relative to the width of the set falls slowly, since splitting shrinks it too.
 const (
 	absoluteTolerance = 1e-10
+	implicitTolerance = 1e-8
 	absolutePerLevel  = 0.01
 	finestAbsolute    = 1e-15 // near the rounding of one step
 
@@ -37,6 +38,7 @@ const (
 func (s Settings) accuracy() ode.Accuracy {
 	return ode.Accuracy{
 		Absolute: max(absoluteTolerance*math.Pow(absolutePerLevel, float64(s.Level)), finestAbsolute),
+		Implicit: implicitTolerance * math.Pow(absolutePerLevel, float64(s.Level)),
 		Relative: relativeTolerance * math.Pow(relativePerLevel, float64(min(s.Level, lastRelativeLevel))),
 	}
 }

@@ -2,6 +2,7 @@ package ode
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
@@ -18,7 +19,18 @@ type line struct {
 	slope, offset, radius float64
 }
 
+// edge returns which operand of the operation the line follows.
+func (l line) edge(o *operation) int {
+	if o.kind == choice && l.from != o.a {
+		return 1
+	}
+	return 0
+}
+
 type ball struct{ mid, radius float64 }
+
+// magnitude is rounded to the nearest.
+func (b ball) magnitude() float64 { return math.Abs(b.mid) + b.radius }
 
 // A bounder encloses slots and their Taylor coefficients over boxes.
 type bounder struct {
@@ -28,11 +40,16 @@ type bounder struct {
 	conditions *tape.Frame
 	c          [][maxOrder + 1]ball
 	deviation  []float64 // by slot
+
+	partials, entries []interval.Interval
 }
 
 func newBounder(s *System) *bounder {
 	slots := len(s.degree)
-	return &bounder{s, make([]interval.Interval, slots), make([]line, len(s.ops)), s.conditions.NewFrame(), make([][maxOrder + 1]ball, slots), make([]float64, slots)}
+	return &bounder{
+		System: s, ranges: make([]interval.Interval, slots), lines: make([]line, len(s.ops)),
+		conditions: s.conditions.NewFrame(), c: make([][maxOrder + 1]ball, slots), deviation: make([]float64, slots),
+	}
 }
 
 // smoothAt reports whether an inverse or a function has all derivatives on the box.
@@ -110,6 +127,61 @@ func (b *bounder) relax(box []interval.Interval) {
 	}
 }
 
+// widen is like relax, but keeps the given lines, and only sets their radii so that they hold on the
+// box. It reports whether all of those are 0, and whether the other operations are smooth there.
+func (b *bounder) widen(box []interval.Interval, lines []line) (isExact, isSmooth bool) {
+	b.relax(box)
+	isExact = true
+	for j, l := range lines {
+		o, best := &b.ops[j], b.lines[j]
+		switch l.radius = 0; {
+		case !l.active && best.active:
+			return false, false
+		case !l.active || l == best:
+		case o.kind == absolute: // whose distance from a line is largest at an end or at the kink
+			x := b.ranges[o.a]
+			for _, at := range [...]float64{x.Lo, x.Clamp(0), x.Hi} {
+				l.radius = max(l.radius, l.distance(interval.Point(math.Abs(at)), interval.Point(at)))
+			}
+		default:
+			l.radius = l.distance(b.ranges[b.N+j], b.ranges[l.from])
+		}
+		isExact = isExact && l.radius == 0
+		b.lines[j] = l
+	}
+	return isExact, true
+}
+
+// distance bounds how far a value is from the line at some operand. It is never 0, which would
+// mean that the line is exact.
+func (l line) distance(value, operand interval.Interval) float64 {
+	gap := value.Sub(interval.Point(l.offset))
+	if l.slope != 0 {
+		gap = gap.Sub(operand.Scale(l.slope))
+	}
+	if gap.IsEmpty() { // no solution passes where the operation is undefined
+		return taylor.Floor
+	}
+	return roundedUp(gap.Mag())
+}
+
+// isContinuous reports whether the rates are defined and continuous on a box, on which the lines
+// hold. If no solution can leave that box, then one exists (Peano).
+func (s *System) isContinuous(rates *tape.Frame, box []interval.Interval, lines []line) bool {
+	copy(rates.V, box)
+	rates.Forward()
+	defined := rates.Defined()
+	if slices.ContainsFunc(rates.Outputs, func(slot int32) bool { return !defined[slot] }) {
+		return false
+	}
+	for j := range s.ops {
+		if lines[j].radius > 0 && s.ops[j].mayJump() {
+			return false
+		}
+	}
+	return true
+}
+
 // nominal encloses the system with the given lines on the box, with or without their
 // radii. An operation that is not smooth there gets the range of all reals.
 func (b *bounder) nominal(box []interval.Interval, lines []line, withRadii bool) {
@@ -180,21 +252,10 @@ func (b *bounder) size(slot int32) float64 { return b.ranges[slot].Abs().Hull(in
 // expand encloses the nominal Taylor coefficients over the ranges, up to the order.
 // What is not smooth there ends up with a radius that is infinite or NaN.
 func (b *bounder) expand(lines []line, order int) {
-	for slot, r := range b.ranges {
-		if b.c[slot][0] = (ball{0, math.Inf(1)}); !r.IsEmpty() {
-			b.c[slot][0].mid, b.c[slot][0].radius = r.MidRad()
-		}
-	}
-	for j := range b.ops {
-		if o := &b.ops[j]; o.kind == function && !lines[j].active && !o.smoothAt(b.ranges[o.a], b.ranges[o.b]) {
-			b.c[o.da][0].radius = math.Inf(1)
-		}
-	}
+	b.startSeries(lines)
 	for k := range order {
-		for j := range b.ops {
-			if k > 0 && k <= b.degree[b.N+j] {
-				b.c[b.N+j][k] = b.coefficient(j, lines[j], k)
-			}
+		if k > 0 {
+			b.coefficients(lines, k)
 		}
 		for i, slot := range b.rate {
 			if k < b.degree[i] {
@@ -202,6 +263,45 @@ func (b *bounder) expand(lines []line, order int) {
 				s.add(b.c[slot][k], ball{1, 0}, 1/float64(k+1))
 				b.c[i][k+1] = s.ball(1)
 			}
+		}
+	}
+}
+
+// expandAlong encloses the Taylor coefficients of the nominal slots up to the order, about every w
+// from −1 to 1, while the variables follow polynomials in w. The ranges must hold those.
+func (b *bounder) expandAlong(y [][stages]ball, lines []line, order int) {
+	b.startSeries(lines)
+	for i := range y {
+		clear(b.c[i][1:])
+		for k := 1; k <= min(b.degree[i], stages-1); k++ {
+			// Coefficient k about w is the sum of (n choose k)·yₙ·wⁿ⁻ᵏ.
+			radius := y[i][k].radius
+			for n := k + 1; n < stages; n++ {
+				radius += binomials[n][k] * y[i][n].magnitude()
+			}
+			b.c[i][k] = ball{y[i][k].mid, roundedUp(radius)}
+		}
+	}
+	for k := 1; k <= order; k++ {
+		b.coefficients(lines, k)
+	}
+}
+
+func (b *bounder) startSeries(lines []line) {
+	for slot, r := range b.ranges {
+		b.c[slot][0] = ballOf(r)
+	}
+	for j := range b.ops {
+		if o := &b.ops[j]; o.kind == function && !lines[j].active && !o.smoothAt(b.ranges[o.a], b.ranges[o.b]) {
+			b.c[o.da][0].radius = math.Inf(1)
+		}
+	}
+}
+
+func (b *bounder) coefficients(lines []line, k int) {
+	for j := range b.ops {
+		if k <= b.degree[b.N+j] {
+			b.c[b.N+j][k] = b.coefficient(j, lines[j], k)
 		}
 	}
 }

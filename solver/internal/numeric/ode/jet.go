@@ -8,6 +8,7 @@ import (
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/numeric/tape"
+	"github.com/dreach-go/dreach/solver/internal/numeric/taylor"
 )
 
 // A Jet runs a system in floating point, and so proves nothing. It gives the Taylor series of the solution
@@ -158,31 +159,28 @@ func newTerm(slot int32, factor *big.Rat) term {
 	if mid := new(big.Rat).SetFloat64(t.mid); mid != nil && t.radius > 0 {
 		t.rest, _ = mid.Sub(factor, mid).Float64()
 	}
+	if t.radius > 0 {
+		t.slack = taylor.Unit*t.radius + math.SmallestNonzeroFloat64
+	}
 	return t
 }
 
-// compensatedSum carries the rounding of weights, products and sums along (Ogita, Rump and Oishi, 2005). A fast
-// flux enters several rates with opposite signs. Summed plainly, its rounding would leak into the slow totals of
-// those variables, and would shorten the steps of an implicit method in proportion to the fastest rate.
+// compensatedSum is needed because a fast flux enters several rates with opposite signs. Summed plainly, its
+// rounding would leak into the slow totals of those variables, and would shorten the steps of an implicit method
+// in proportion to the fastest rate.
 func (j *Jet) compensatedSum(o *operation, out *Lanes) {
-	var lost Lanes
-	for l := range out {
-		out[l] = o.offset.mid
+	var sums [len(out)]compensated
+	for l := range sums {
+		sums[l].total = o.offset.mid
 	}
 	for i := range o.terms {
 		t := &o.terms[i]
-		x := &j.lanes[t.slot]
-		for l := range out {
-			summand := float64(t.mid * x[l]) // the conversion forbids a fused multiply-add
-			total := out[l] + summand
-			taken := total - out[l]
-			lost[l] += (out[l] - (total - taken)) + (summand - taken)
-			lost[l] += math.FMA(t.mid, x[l], -summand) + t.rest*x[l]
-			out[l] = total
+		for l, x := range &j.lanes[t.slot] {
+			sums[l].add(t.mid, t.rest, x)
 		}
 	}
 	for l := range out {
-		out[l] += lost[l]
+		out[l] = sums[l].value()
 	}
 }
 

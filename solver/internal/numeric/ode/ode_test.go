@@ -134,7 +134,7 @@ func BenchmarkVanDerPolStep(b *testing.B) {
 	system := Compile(g, []*expr.Node{x, y}, []*expr.Node{y, g.Sub(g.Mul(g.Sub(g.One, g.PowInt(x, 2)), y), x)})
 	for name, radius := range map[string]float64{"point": 0, "set": 0.1} {
 		b.Run(name, func(b *testing.B) {
-			in := start(system, []interval.Interval{interval.Around(1.4, radius), interval.Around(2.4, radius)}, Accuracy{1e-12, 1e-4})
+			in := start(system, []interval.Interval{interval.Around(1.4, radius), interval.Around(2.4, radius)}, Accuracy{Absolute: 1e-12, Relative: 1e-4})
 			b.ReportAllocs()
 			for b.Loop() {
 				in.Next(1)

@@ -15,24 +15,19 @@ type expander struct {
 	scratch *taylor.Model
 }
 
-func newExpander(s *System, space *taylor.Space) *expander {
+// newExpander returns an expander for series up to the order, on models of the size of like.
+func newExpander(s *System, like *taylor.Model, order int) *expander {
 	count := 1
 	for _, degree := range s.degree {
-		count += min(degree, maxOrder) + 1
+		count += min(degree, order) + 1
 	}
-	models := space.New(count, s.symbols(space))
+	models := like.New(count, len(like.Noise()))
 	e := &expander{System: s, scratch: &models[count-1]}
 	for _, degree := range s.degree {
-		length := min(degree, maxOrder) + 1
+		length := min(degree, order) + 1
 		e.c, models = append(e.c, models[:length]), models[length:]
 	}
 	return e
-}
-
-// symbols returns how many noise symbols a set gets. Beside the monomials of a wide set
-// they are cheap, and each one that is not merged is a little wrapping avoided.
-func (s *System) symbols(space *taylor.Space) int {
-	return s.N + 1 + min(space.Pairs()/8, 10*s.N)
 }
 
 // expand finds the coefficients of the variables below the order. The ranges enclose

@@ -5,6 +5,7 @@ package ode
 import (
 	"math/big"
 	"slices"
+	"sync"
 
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
@@ -27,6 +28,9 @@ type System struct {
 	conditions *tape.Tape
 	switches   []int32 // slots whose change of sign is a kink
 	products   int     // operations that take a convolution
+	one        int32   // the slot of the constant 1
+
+	fluxes func() *fluxes
 }
 
 const (
@@ -62,7 +66,8 @@ func (o *operation) mayJump() bool { return o.kind == choice || o.op == expr.Ata
 type term struct {
 	slot int32
 	weight
-	rest float64 // the exact weight less mid, to the nearest float
+	rest  float64 // the exact weight less mid, to the nearest float
+	slack float64 // bounds what mid + rest still misses
 }
 
 type weight struct {
@@ -92,11 +97,13 @@ func Compile(g *expr.Graph, vars, rates []*expr.Node) *System {
 	for _, r := range rates {
 		c.rate = append(c.rate, c.slot(r))
 	}
+	c.one = c.slot(g.One)
 	for i := 0; i < len(c.pending); i++ {
 		c.pending[i]()
 	}
 	c.conditions = tape.Compile(vars, c.formulas...)
 	c.findDegrees()
+	c.fluxes = sync.OnceValue(c.System.findFluxes)
 	return c.System
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/dreach-go/dreach/internal/interval"
+	"github.com/dreach-go/dreach/solver/internal/numeric/matrix"
 )
 
 // A Model is built by Clear, any number of additions, and Seal. Only a sealed model
@@ -95,10 +96,7 @@ func (m *Model) AddConstant(mid, radius float64) {
 
 // AddScaled adds a times any number within radius of mid.
 func (m *Model) AddScaled(a *Model, mid, radius float64) {
-	c := m.C[:len(a.C)]
-	for i, x := range a.C {
-		c[i] += mid * x
-	}
+	matrix.AddScaled(m.C, mid, a.C)
 	total := a.tail[0] + a.noise
 	m.Err += math.Abs(mid)*a.Err + radius*(total+a.Err)
 	m.size += math.Abs(mid) * total
@@ -147,10 +145,7 @@ func (m *Model) Seal() {
 		sum += part
 		m.tail[d] = sum
 	}
-	m.noise = 0
-	for _, x := range m.Noise() {
-		m.noise += math.Abs(x)
-	}
+	m.noise = matrix.Magnitude(m.Noise())
 	m.Err = (m.Err+m.size*Unit*float64(m.depth+2))*Inflate + Floor
 	m.size, m.depth = 0, 0
 	if !(m.Err+sum+m.noise < 1e150) {

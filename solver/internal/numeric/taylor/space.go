@@ -90,3 +90,9 @@ func newSpace(params int) *Space {
 	}
 	return s
 }
+
+// OfDegree returns the first monomial of a degree up to Order, and the one after its last.
+func (s *Space) OfDegree(degree int) (first, last int) { return s.start[degree], s.start[degree+1] }
+
+// Times returns the product of monomial i with each one that keeps it within Order.
+func (s *Space) Times(i int) []int32 { return s.product[i] }

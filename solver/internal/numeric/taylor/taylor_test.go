@@ -89,7 +89,11 @@ func TestRewrappingNeverShrinksTheSet(t *testing.T) {
 			from[i].Err = float64(s.IntN(2)) * s.Float64()
 			from[i].Seal()
 		}
-		new(Rewrapper).Rewrap(to, from)
+		sizes := make([]float64, n)
+		for i := range sizes {
+			sizes[i] = math.Pow(10, float64(s.IntN(7)-3))
+		}
+		new(Rewrapper).Rewrap(to, from, sizes, 1)
 		for range 20 {
 			direction := make([]float64, n)
 			for i := range direction {
