@@ -38,7 +38,7 @@ func loosestArithmetic(tokens []token) precedence {
 		case t.is(",") && depth > 0, t.is(".") && afterOperand:
 			afterOperand = false
 		case t.is("'"):
-		case t.kind != kindSymbol && !afterOperand && !(t.kind == kindName && isConnective(t.text)):
+		case t.kind != kindSymbol && !afterOperand && (t.kind != kindName || !isConnective(t.text)):
 			afterOperand = true
 		case level == sums || level > sums && afterOperand:
 			if !afterOperand {

@@ -111,7 +111,8 @@ func (p *parser) startsExpression() bool {
 	case kindNumber, kindQuoted:
 		return true
 	case kindName: // unless it heads a section, as "flow:" does
-		return p.section(0) == declarations && !(p.inCondition && (t.is("then") || t.is("else")))
+		endsCondition := p.inCondition && (t.is("then") || t.is("else"))
+		return p.section(0) == declarations && !endsCondition
 	default:
 		return t.is("(") || t.is("+") || t.is("-") || t.is("!")
 	}

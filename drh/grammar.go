@@ -195,7 +195,7 @@ func (p *parser) strayStatement() {
 		fail(t.at, "write an equation of second order as two of first order: %s' = v; v' = …", t.text)
 	case sections[t.text] != declarations:
 		fail(t.at, `a heading needs its colon: "%s:"`, t.text)
-	case p.startsExpression() && !(p.next > 0 && p.peek(-1).fromMacro()):
+	case p.startsExpression() && (p.next == 0 || !p.peek(-1).fromMacro()):
 		p.expression()
 		if p.sees(";") {
 			fail(t.at, `this needs a heading, "init:", "invt:" or "goal:"; a range is declared as x in [0, 1];`)

@@ -27,8 +27,6 @@ type symbol struct {
 	resolving bool
 }
 
-func (y *symbol) isVariable() bool { return y.kind == declaresVariable || y.varied }
-
 func (y *symbol) isDefinition() bool { return y.kind == declaresConstant || y.kind == declaresQuantity }
 
 // uses has one symbol of each kind that keeps a term from being a constant. Carrying it along saves a walk through

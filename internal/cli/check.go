@@ -177,7 +177,7 @@ func (cmd *checkCommand) checkWitness(
 	for check := 1; ; check++ {
 		var a report.Answer
 		err := decoder.Decode(&a)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		if err != nil {

@@ -162,13 +162,13 @@ func (c *cascade) change(rules []*rule, variables []*expr, apply func()) []*casc
 
 // side returns the present value of a surface, less its first threshold.
 func (c *cascade) side(i int) *expr {
-	s := c.group.surfaces[i]
+	s := c.surfaces[i]
 	return c.p.Expand(c.now(c.p.Sub(s.left, s.thresholds[0].right)))
 }
 
 // locate finds the region of a surface from its value.
 func (c *cascade) locate(i int) []*cascade {
-	s := c.group.surfaces[i]
+	s := c.surfaces[i]
 	if c.p.Enclose(c.side(i)).IsEmpty() {
 		c.gap = fmt.Sprintf("the trigger of %s has no value", c.watchers[i][0].Name)
 		return c.alone()

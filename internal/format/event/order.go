@@ -18,7 +18,7 @@ func (c *cascade) settle() (settled []*cascade) {
 	seen := map[string]bool{}
 	for queue := c.alone(); len(queue) > 0; queue = queue[1:] {
 		c := queue[0]
-		repeats := len(c.executed) - len(c.group.rules)
+		repeats := len(c.executed) - len(c.rules)
 		if repeats > mostRepeats || repeats > 0 && len(c.guard) > mostForks+len(c.regions) {
 			c.gap = "the events at one instant, such as " + c.executed[len(c.executed)-1].Name + ", may never end"
 		}

@@ -31,7 +31,7 @@ func (p Place) Warning(format string, args ...any) string {
 // Raise ends the reading with err, as [Place.Fail] does.
 func Raise(err error) { panic(fault{err}) }
 
-// Catch, when deferred, turns a failure into an error.
+// Catch turns a failure into an error. It must be deferred.
 func Catch(err *error) {
 	switch f := recover().(type) {
 	case nil:

@@ -64,7 +64,7 @@ const (
 )
 
 func newImplicit(m *motion) *implicit {
-	s := &implicit{motion: m, fluxes: m.System.fluxes(), lines: make([]line, len(m.ops))}
+	s := &implicit{motion: m, fluxes: m.fluxes(), lines: make([]line, len(m.ops))}
 	s.tube = newTube(m.System)
 	s.defect = newDefect(m.System)
 	for cause := range s.errors {

@@ -103,7 +103,7 @@ func Compile(g *expr.Graph, vars, rates []*expr.Node) *System {
 	}
 	c.conditions = tape.Compile(vars, c.formulas...)
 	c.findDegrees()
-	c.fluxes = sync.OnceValue(c.System.findFluxes)
+	c.fluxes = sync.OnceValue(c.findFluxes)
 	return c.System
 }
 
