@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"runtime"
 	"runtime/metrics"
 
 	"github.com/dreach-go/dreach/solver"
@@ -29,6 +30,11 @@ const (
 	// leastInvention is the work, in seconds, that each way to find an invariant gets at each try. Beyond
 	// that, it gets as much as the depths have taken since the last try.
 	leastInvention = 2
+
+	// After a try has failed, the next waits until the depths have taken this share of its effort, or
+	// are past mostHeadStart. Where depths are cheap, a witness is then found before much is lost.
+	depthsShare   = 0.25
+	mostHeadStart = 128
 
 	// longestOverruled is the most jumps of a witness that is tested for being exact. The test of a longer
 	// one would cost more than finding it did.
@@ -64,6 +70,7 @@ type deepening struct {
 
 	inventor        *inventor
 	effortAtLastTry float64
+	costOfLastTry   float64
 }
 
 func newDeepening(s *sweep) *deepening {
@@ -77,6 +84,9 @@ func (s *sweep) deepen(ctx context.Context) Result {
 		if s.isOver(ctx) || s.result.Closure != nil {
 			break
 		}
+		if d.hasHeadStart() {
+			continue
+		}
 		d.close(ctx, float64(size)*effortPerDepth)
 		if s.result.Reason != nil {
 			break
@@ -86,6 +96,12 @@ func (s *sweep) deepen(ctx context.Context) Result {
 		d.accept(d.inventor.overrule(ctx, w))
 	}
 	return s.finish(ctx)
+}
+
+// hasHeadStart reports whether more depths come before the next try at a closure.
+func (d *deepening) hasHeadStart() bool {
+	sinceTry := d.result.Stats.Effort - d.effortAtLastTry
+	return d.result.Reason == nil && d.admitted < mostHeadStart && sinceTry < depthsShare*d.costOfLastTry
 }
 
 // batch decides that many more depths, or fewer if the graph of modes or a limit ends them.
@@ -122,10 +138,20 @@ func (d *deepening) exhausted() error {
 		return errTooDeep
 	case effort > 0 && float64(d.admitted-d.options.MinDepth) > effort*depthsPerEffort:
 		return errTooDeep
-	case effort == 0 && liveHeap() > d.heapAtStart+mostMemory:
+	case effort == 0 && heapExceeds(d.heapAtStart+mostMemory):
 		return errTooLarge
 	}
 	return nil
+}
+
+// heapExceeds collects before it says yes, since the last collection may have come while a search for
+// an invariant held much that is garbage now.
+func heapExceeds(limit uint64) bool {
+	if liveHeap() <= limit {
+		return false
+	}
+	runtime.GC()
+	return liveHeap() > limit
 }
 
 func liveHeap() uint64 {
@@ -159,8 +185,10 @@ func (d *deepening) close(ctx context.Context, effort float64) bool {
 	if d.options.Effort > 0 {
 		budget = min(budget, d.options.Effort)
 	}
+	before := d.result.Stats.Effort
 	closure := d.inventor.try(ctx, depth, budget)
 	d.effortAtLastTry = d.result.Stats.Effort
+	d.costOfLastTry = d.effortAtLastTry - before
 	return d.accept(closure)
 }
 

@@ -18,7 +18,7 @@ type inventor struct {
 	stats   *solver.Stats
 
 	hasTried bool
-	from     int // the depth that had been reached at the last try
+	from     int // the depth, and the period, of the next try: it about doubles, within what is decided
 
 	relaxed *encoder    // of the system for the lemmas
 	lemmas  *pdr.Search // nil before it begins, and once it has failed
@@ -44,7 +44,7 @@ func (v *inventor) induction(ctx context.Context, effort float64) induction {
 func (v *inventor) try(ctx context.Context, depth int, effort float64) *Closure {
 	in := v.induction(ctx, effort)
 	from, isFirst := v.from, !v.hasTried
-	v.from = depth
+	v.from = min(depth, 2*from+firstBatch)
 	v.hasTried = true
 	boxes := func(period int) *Closure {
 		search := boxSearch{induction: in, stats: v.stats, limit: v.stats.Effort + effort, period: period}
