@@ -30,6 +30,8 @@ func (g *Graph) Partials(n *Node) (da, db *Node) {
 		return g.Unary(Sinh, a), nil
 	case Tanh:
 		return g.Sub(g.One, g.PowInt(n, 2)), nil
+	case Exprel, Sinc:
+		return g.intern(n.Op, n.N+1, nil, a), nil
 	case Matan:
 		return g.Div(g.Sub(inverse(g.Add(g.One, a)), n), g.Add(a, a)), nil
 	case Atan:

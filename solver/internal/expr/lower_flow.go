@@ -34,7 +34,7 @@ func (l *Lowering) flow(f *smt.Flow) *Flow {
 	}
 	defer l.enter(l.rateScope)()
 	vars := l.each(f.Vars(), true)
-	rates := l.unfolded(l.each(f.Rates(), true))
+	rates := l.g.withLimits(l.unfolded(l.each(f.Rates(), true)))
 	own := make(map[*Node]bool, len(vars))
 	for _, v := range vars {
 		own[v] = true

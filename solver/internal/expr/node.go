@@ -54,6 +54,8 @@ const (
 	Sinh
 	Cosh
 	Tanh
+	Exprel // the derivative of order N of (eˣ − 1)/x, continued through 0
+	Sinc   // likewise of sin(x)/x
 	Matan
 	Ite // Args[2] if Args[0] holds, Args[3] if its negation Args[1] does; else undefined
 
@@ -84,7 +86,7 @@ const (
 
 // opNames are part of the format of proofs.
 var opNames = strings.Fields(`const var + - * / neg powint pow min max atan2 abs sqrt exp log sin cos tan asin acos atan
-	sinh cosh tanh matan ite floor network true false and or bool notbool <= < = != integral always sometime forall`)
+	sinh cosh tanh exprel sinc matan ite floor network true false and or bool notbool <= < = != integral always sometime forall`)
 
 func (op Op) String() string { return opNames[op] }
 
@@ -119,7 +121,8 @@ type Node struct {
 
 	Args []*Node
 
-	// N is the index of a variable, dense from 0, the exponent of PowInt, or the output of a Network.
+	// N is the index of a variable, dense from 0, the exponent of PowInt, the order of a derivative,
+	// or the output of a Network.
 	N int
 
 	Name      string // of a variable

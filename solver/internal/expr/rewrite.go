@@ -23,6 +23,8 @@ func (g *Graph) Rebuild(n *Node, args []*Node) *Node {
 		return g.Output(n.Network, n.N, args...)
 	case op == PowInt:
 		return g.PowInt(args[0], n.N)
+	case n.N > 0: // a derivative
+		return g.intern(op, n.N, nil, args[0])
 	case len(args) == 1:
 		return g.Unary(op, args[0])
 	default:

@@ -153,7 +153,7 @@ func (g *Graph) Unary(op Op, a *Node) *Node {
 		switch op {
 		case Sin, Tan, Asin, Atan, Sinh, Tanh:
 			return g.Zero
-		case Cos, Cosh, Exp, Matan:
+		case Cos, Cosh, Exp, Exprel, Sinc, Matan:
 			return g.One
 		}
 	}

@@ -84,7 +84,7 @@ func (b *bounder) apply(o *operation) interval.Interval {
 	case inverse:
 		return x.Inv()
 	}
-	return tape.Apply(o.op, x, y, 0)
+	return tape.Apply(o.op, x, y, o.lag)
 }
 
 // relax encloses the true system on the box, and picks a line for each operation
@@ -255,7 +255,7 @@ func (b *bounder) expand(lines []line, order int) {
 	b.startSeries(lines)
 	for k := range order {
 		if k > 0 {
-			b.coefficients(lines, k)
+			b.coefficients(lines, k, order-1)
 		}
 		for i, slot := range b.rate {
 			if k < b.degree[i] {
@@ -283,7 +283,7 @@ func (b *bounder) expandAlong(y [][stages]ball, lines []line, order int) {
 		}
 	}
 	for k := 1; k <= order; k++ {
-		b.coefficients(lines, k)
+		b.coefficients(lines, k, order)
 	}
 }
 
@@ -298,9 +298,10 @@ func (b *bounder) startSeries(lines []line) {
 	}
 }
 
-func (b *bounder) coefficients(lines []line, k int) {
+// coefficients encloses coefficient k of each slot that the rates need, up to their own coefficient top.
+func (b *bounder) coefficients(lines []line, k, top int) {
 	for j := range b.ops {
-		if k <= b.degree[b.N+j] {
+		if k <= b.degree[b.N+j] && k+b.ops[j].lag <= top {
 			b.c[b.N+j][k] = b.coefficient(j, lines[j], k)
 		}
 	}

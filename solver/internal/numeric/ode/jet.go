@@ -51,7 +51,7 @@ func (j *Jet) Expand(x []float64, order int) {
 		s.conditions.Eval(j.conditions)
 	}
 	for k := range order {
-		j.coefficients(k)
+		j.coefficients(k, order)
 		for i, slot := range s.rate {
 			j.c[i][k+1] = j.c[slot][k] / float64(k+1)
 		}
@@ -76,7 +76,7 @@ func (j *Jet) Derive(direction, change []float64) {
 	for i, d := range direction {
 		j.c[i][1] = d
 	}
-	j.coefficients(1)
+	j.coefficients(1, 1)
 	for i, slot := range j.system.rate {
 		change[i] = j.c[slot][1]
 	}
@@ -202,7 +202,7 @@ func (o *operation) float(a, b float64) float64 {
 	if (o.op == expr.Sqrt || o.op == expr.Pow) && a < 0 && a > -belowZero {
 		a = 0
 	}
-	return tape.ApplyFloat(o.op, a, b, 0)
+	return tape.ApplyFloat(o.op, a, b, o.lag)
 }
 
 func (j *Jet) convolve(a, b int32, first, k int) float64 {
@@ -229,11 +229,12 @@ func (j *Jet) chain(a, derivative int32, k int) float64 {
 	return total / float64(k)
 }
 
-func (j *Jet) coefficients(k int) {
+// coefficients sets coefficient k of each slot that the rates need, up to their own coefficient top.
+func (j *Jet) coefficients(k, top int) {
 	s := j.system
 	for index := range s.ops {
 		o, slot := &s.ops[index], s.N+index
-		if k > s.degree[slot] {
+		if k > s.degree[slot] || k+o.lag > top {
 			continue
 		}
 		value := 0.0

@@ -38,7 +38,7 @@ func (e *expander) expand(x []taylor.Model, ranges []interval.Interval, lines []
 	}
 	for k := range order - 1 {
 		for j := range e.ops {
-			if k <= e.degree[e.N+j] {
+			if k <= e.degree[e.N+j] && k+e.ops[j].lag < order-1 {
 				e.coefficient(j, ranges, lines[j], k)
 			}
 		}
@@ -78,10 +78,11 @@ func (e *expander) coefficient(j int, ranges []interval.Interval, l line, k int)
 		e.multiply(m, o.a, o.b, 0, k)
 	case k == 0:
 		a, b, op := taylor.Operand{Model: &e.c[o.a][0], Box: ranges[o.a]}, taylor.Operand{Model: &e.c[o.b][0], Box: ranges[o.b]}, o.op
+		n := o.lag
 		if o.kind == inverse {
-			op = expr.PowInt
+			op, n = expr.PowInt, -1
 		}
-		e.Apply(m, op, a, b, -1, ranges[slot])
+		e.Apply(m, op, a, b, n, ranges[slot])
 		return
 	case o.kind == inverse:
 		e.scratch.Clear()

@@ -7,7 +7,9 @@ import "github.com/dreach-go/dreach/solver/internal/numeric/matrix"
 // evaluate sets the value of each slot at the centre, and its partial derivatives.
 func (a *approximator) evaluate() {
 	for j := range a.ops {
-		a.values[a.N+j][0] = a.valueOf(j)
+		if a.ops[j].lag <= max(a.space.Order, 1) {
+			a.values[a.N+j][0] = a.valueOf(j)
+		}
 	}
 	for j := range a.ops {
 		o := &a.ops[j]
@@ -68,7 +70,7 @@ func (a *approximator) findCurved(degree int) {
 	for j := range a.ops {
 		o, slot := &a.ops[j], int32(a.N+j)
 		curved := a.curved[slot]
-		if o.kind == sum {
+		if o.kind == sum || degree+o.lag > a.space.Order {
 			continue
 		}
 		clear(curved[first:last])

@@ -55,6 +55,11 @@ type operation struct {
 	a, b   int32
 	da, db int32 // later slots, of which only lower orders are read; -1 for none
 	terms  []term
+
+	// lag is the order of a derivative of Exprel or Sinc. Each is needed only for the one before it,
+	// and to one order less.
+	lag int
+
 	offset weight
 
 	condition int // of a choice: its output of conditions; the negation's follows
@@ -181,7 +186,11 @@ func (c *compiler) compile(n *expr.Node) int32 {
 		o.condition, c.formulas = len(c.formulas), append(c.formulas, a, n.Args[1])
 		return c.emit(o)
 	}
-	slot := c.emit(operation{kind: function, op: n.Op, a: c.slot(a), b: c.slot(b), db: -1})
+	slot := c.emit(operation{kind: function, op: n.Op, a: c.slot(a), b: c.slot(b), db: -1, lag: n.N})
+	if n.N > maxOrder { // only its value is ever read, so the chain of derivatives can end here
+		c.ops[int(slot)-c.N].da = slot
+		return slot
+	}
 	c.pending = append(c.pending, func() {
 		da, db := g.Partials(n)
 		first, second := c.slot(da), int32(-1)

@@ -3,6 +3,7 @@ package tape
 import (
 	"math"
 
+	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 )
 
@@ -77,6 +78,8 @@ func ApplyFloat(op expr.Op, a, b float64, n int) float64 {
 		return max(a, b)
 	case expr.Atan2:
 		return math.Atan2(a+0, b+0) // adding 0 turns -0 into 0
+	case expr.Exprel, expr.Sinc:
+		return quotient(op, a, n)
 	case expr.NotBool:
 		return 1 - a
 	case expr.Le, expr.Lt, expr.Eq, expr.Ne:
@@ -94,6 +97,19 @@ func pow(a, b float64) float64 {
 		return math.NaN()
 	}
 	return math.Pow(a, b)
+}
+
+// quotient returns the derivative of order k of Exprel or Sinc.
+func quotient(op expr.Op, a float64, k int) float64 {
+	switch {
+	case !(math.Abs(a) <= math.MaxFloat64):
+		return math.NaN()
+	case k > 0 || a == 0:
+		return Apply(op, interval.Point(a), interval.Point(a), k).Mid()
+	case op == expr.Exprel:
+		return math.Expm1(a) / a
+	}
+	return math.Sin(a) / a
 }
 
 func elementary(op expr.Op, a float64) float64 {

@@ -160,6 +160,10 @@ func Apply(op expr.Op, a, b interval.Interval, n int) interval.Interval {
 		return a.Cosh()
 	case expr.Tanh:
 		return a.Tanh()
+	case expr.Exprel:
+		return a.Exprel(n)
+	case expr.Sinc:
+		return a.Sinc(n)
 	case expr.Matan:
 		return a.Matan()
 	case expr.Floor: // it is monotone, and exact in floating point

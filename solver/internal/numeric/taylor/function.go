@@ -71,6 +71,8 @@ func (c *Calculator) apply(m *Model, op expr.Op, a, b Operand, n int) {
 		} else {
 			c.compose(m, op, a, interval.Point(float64(n)))
 		}
+	case expr.Exprel, expr.Sinc:
+		c.compose(m, op, a, interval.Point(float64(n)))
 	case expr.Sqrt:
 		c.compose(m, expr.Pow, a, interval.Point(0.5))
 	case expr.Pow:

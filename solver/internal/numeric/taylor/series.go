@@ -31,6 +31,9 @@ func (f *series) expand(op expr.Op, x, exponent interval.Interval, order int) bo
 	if op == expr.Pow || op == expr.PowInt {
 		return f.power(op, x, exponent, order)
 	}
+	if op == expr.Exprel || op == expr.Sinc {
+		return f.quotient(op, x, int(exponent.Lo), order)
+	}
 	if !tape.InDomain(op, x, x, 0) {
 		return false
 	}
@@ -121,6 +124,16 @@ func (f *series) power(op expr.Op, x, exponent interval.Interval, order int) boo
 			f[k] = binomial.Mul(x.Pow(left))
 		}
 		binomial = over(binomial.Mul(left), k+1)
+	}
+	return f.bounded(order)
+}
+
+// quotient expands a derivative of Exprel or Sinc, whose own derivatives are the next ones.
+func (f *series) quotient(op expr.Op, x interval.Interval, derivative, order int) bool {
+	factorial := 1 // exact, for the orders that models have
+	for k := 0; k <= order; k++ {
+		f[k] = over(tape.Apply(op, x, x, derivative+k), factorial)
+		factorial *= k + 1
 	}
 	return f.bounded(order)
 }
