@@ -54,15 +54,20 @@ func (s *sweep) at(depth int) *unrolling {
 }
 
 // round gives each open depth that much effort. If it is patient, the last one that is left gets all
-// that it needs.
+// that it needs. And once the first round has found no easy witness, the first one that is left gets as
+// much as all together: no proof can do without it, and the deeper ones build on its work.
 func (s *sweep) round(ctx context.Context, effort float64, patient bool) {
 	depths := s.open
 	s.open = nil
 	for i, depth := range depths {
 		u := s.at(depth)
-		u.solver.SetEffort(effort)
-		if patient && i == len(depths)-1 && s.open == nil {
+		switch leads := patient && s.open == nil; {
+		case leads && i == len(depths)-1:
 			u.solver.SetEffort(0)
+		case leads && effort > firstEffort:
+			u.solver.SetEffort(effort * float64(len(depths)-i))
+		default:
+			u.solver.SetEffort(effort)
 		}
 		answer := u.reach(ctx, depth, u.solver.Check)
 		if errors.Is(answer.Reason, solver.ErrEffort) {

@@ -50,6 +50,9 @@ type Result struct {
 	// Lost, unless it is nil, is where a flow first could not be followed any further.
 	Lost *Place
 
+	// met is where the last stage was passed.
+	met Place
+
 	// Blame and Extents have an entry for each side of the cell. They give its share in the error
 	// of the models, and the values of it that splitting could separate.
 	Blame   []float64
@@ -58,6 +61,16 @@ type Result struct {
 	// Slices holds the states of a trace, and Blurred says that some were mostly error.
 	Slices  []Slice
 	Blurred bool
+}
+
+// Outlasts reports whether r excludes the goal, or else kept clear of it and of loss for longer than other.
+func (r Result) Outlasts(other Result) bool { return !r.Reached || other.end().Before(r.end()) }
+
+func (r Result) end() Place {
+	if r.Lost != nil {
+		return *r.Lost
+	}
+	return r.met
 }
 
 // A Place is a time in the flow of a stage.

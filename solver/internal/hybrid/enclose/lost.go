@@ -25,6 +25,14 @@ const (
 	// Sharp turns do that for a while, so the flow first gets crawlingPatience steps.
 	crawlingShare    = 0.01
 	crawlingPatience = 400
+
+	// But if the blur of some variable has by then come near its spread, and is a visible share of its
+	// size, the blur is what shortens the steps. It then feeds on itself, and no patience helps.
+	stallingShare = 0.05
+	stallingBlur  = 1
+
+	// A flow of at most shortFlow steps has its blur from the start, and no mean step to speak of.
+	shortFlow = 25
 )
 
 func (f *pipe) isLost(steps int) bool {
@@ -32,10 +40,29 @@ func (f *pipe) isLost(steps int) bool {
 	switch {
 	case elapsed > endOfTime || steps > settings.quadrupled(mostSteps):
 		return true
-	case steps > settings.quadrupled(crawlingPatience) && f.stepper.Length() < crawlingShare*elapsed/float64(steps):
+	case steps > settings.quadrupled(crawlingPatience) && f.isSlowerThan(crawlingShare, steps):
+		return true
+	case steps > shortFlow && f.isSlowerThan(stallingShare, steps) && f.hasBlurredVariable():
 		return true
 	}
 	return steps > settings.doubled(patience) && f.isBlurred()
+}
+
+// isSlowerThan compares the last step with a share of the mean step.
+func (f *pipe) isSlowerThan(share float64, steps int) bool {
+	return f.stepper.Length() < share*f.clock().Lo/float64(steps)
+}
+
+func (f *pipe) hasBlurredVariable() bool {
+	now := f.stepper.States()
+	for i, x := range now.Box {
+		m := &now.Models[i]
+		blur := min(m.Blur(), x.Width())
+		if blur > stallingBlur*m.Spread()+visibleBlur*x.Mag() && blur > stallingBlur*f.from.box[i].Width() {
+			return true
+		}
+	}
+	return false
 }
 
 func (f *pipe) isBlurred() bool {
@@ -59,12 +86,24 @@ const (
 	driftParts = 8
 )
 
+// noteArrival records when the goal was met. If it is the blur that meets it, the flow counts as lost.
+func (f *pipe) noteArrival(steps int) {
+	f.pass.result.met.Time = f.clock().Mig()
+	if steps > shortFlow && f.hasBlurredVariable() {
+		f.noteLoss()
+	}
+}
+
+func (f *pipe) noteLoss() {
+	if p := f.pass; p.result.Lost == nil {
+		p.result.Lost = &Place{p.stage, f.clock().Mig()}
+	}
+}
+
 // giveUp covers the rest of the flow by what the signs and sizes of the rates allow.
 func (f *pipe) giveUp() {
 	p := f.pass
-	if p.result.Lost == nil {
-		p.result.Lost = &Place{p.stage, f.clock().Mig()}
-	}
+	f.noteLoss()
 	if p.settings.Hasty {
 		p.result.Reached = true
 		return

@@ -158,6 +158,7 @@ func (p *pass) viableExits(m *plan.Move) []*plan.Exit {
 func (p *pass) emit(e *plan.Exit, s *set) {
 	if p.isLast() {
 		p.result.Reached = true
+		p.result.met = Place{Stage: p.stage}
 		p.result.Coarse = s.coarse
 		return
 	}

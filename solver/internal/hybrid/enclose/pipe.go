@@ -47,6 +47,9 @@ func (f *pipe) follow(p *pass, location, from *set, exits []*plan.Exit) {
 		end, dies := f.death()
 		end, mayExit, cut := f.crossings(end, !dies)
 		f.traceStep(end)
+		if p.result.Reached {
+			f.noteArrival(steps)
+		}
 		if !p.worker.Spend(f.stepper.Spent()) || dies && !cut || p.result.Reached {
 			return
 		}

@@ -35,11 +35,20 @@ const (
 	lastRelativeLevel = 6
 )
 
+// Further noise symbols for each variable cut the wrapping of a turning flow. Beyond a dozen they cost
+// more than they save.
+const (
+	symbolsPerLevel = 4
+	lastSymbolLevel = 3
+)
+
 func (s Settings) accuracy() ode.Accuracy {
 	return ode.Accuracy{
 		Absolute: max(absoluteTolerance*math.Pow(absolutePerLevel, float64(s.Level)), finestAbsolute),
 		Implicit: implicitTolerance * math.Pow(absolutePerLevel, float64(s.Level)),
 		Relative: relativeTolerance * math.Pow(relativePerLevel, float64(min(s.Level, lastRelativeLevel))),
+		Symbols:  symbolsPerLevel * min(s.Level, lastSymbolLevel),
+		Steady:   s.Aligned,
 	}
 }
 

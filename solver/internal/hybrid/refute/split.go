@@ -28,7 +28,7 @@ func (f *forest) exclude(w *work.Worker, graph *plan.Graph, roots []cell, listen
 	s := &splitting{graph: graph, forest: f, listener: listener}
 	s.numbered.Store(int64(len(roots)))
 	proved := work.Explore(w, roots, func(w *work.Worker) work.Visitor[cell] {
-		v := &visitor{splitting: s, worker: w}
+		v := &visitor{splitting: s, worker: w, habits: habits{}}
 		return func(c cell, push func(cell)) bool {
 			err := v.visit(c, push)
 			if err != nil {
@@ -51,6 +51,7 @@ type visitor struct {
 	*splitting
 	worker   *work.Worker
 	encloser enclose.Encloser
+	habits   habits
 }
 
 // visit excludes a cell, or pushes finer ones that cover it.
@@ -112,11 +113,12 @@ func (v *visitor) attempt(c cell) (enclose.Result, error) {
 	other.settings.Aligned = !c.settings.Aligned
 	other.settings.Hasty = true
 	second, err := v.enclose(other)
-	if err == nil && (second.Lost == nil || first.Lost.Before(*second.Lost)) {
-		c.settings.Aligned = other.settings.Aligned
-		c.trail = other.trail
+	if err != nil || !second.Outlasts(first) {
+		return first, err
 	}
-	return second, err
+	c.settings.Aligned = other.settings.Aligned
+	c.trail = other.trail
+	return second, nil
 }
 
 // How many splits of each wide side come before the level rises. Hulls shrink little by splitting,
@@ -136,11 +138,16 @@ func (c cell) wantsHigherLevel(result enclose.Result) bool {
 
 // refine encloses the runs from a cell, and replaces it by finer ones if that fails.
 func (v *visitor) refine(c cell, push func(cell)) error {
+	if side, ok := v.habits.foresee(c); ok {
+		v.descend(c, v.newSplit(c, side, c.Sides[side]), push)
+		return nil
+	}
 	result, err := v.attempt(c)
 	if err != nil {
 		return err
 	}
 	if !result.Reached {
+		v.habits.forget(c)
 		v.exclude(c)
 		return nil
 	}
@@ -155,6 +162,7 @@ func (v *visitor) refine(c cell, push func(cell)) error {
 		c.settings.Hasty = false
 		push(c)
 	case side >= 0:
+		v.habits.learn(c, side, result.Lost != nil)
 		v.descend(c, v.newSplit(c, side, result.Extents[side]), push)
 	case c.settings.Hasty:
 		c.settings.Hasty = false

@@ -1,5 +1,7 @@
 package ode
 
+import "math"
+
 // Which method takes a step bears on cost and tightness, but not on soundness.
 //
 // The stiffness of a step is its length times the fastest rate of decay. An explicit step cannot be
@@ -57,7 +59,10 @@ func (g *Integrator) reconsider() {
 	if !g.admitsImplicit() {
 		return
 	}
-	stiffness := g.H * g.fastestDecay()
+	stiffness := math.Inf(1)
+	if !g.tolerance.Steady {
+		stiffness = g.H * g.fastestDecay()
+	}
 	switch {
 	case g.method == g.explicit && stiffness > stiffStep:
 		g.turnImplicit(g.H)

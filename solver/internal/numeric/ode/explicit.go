@@ -99,7 +99,7 @@ func (e *explicit) chooseOrder() {
 // expand computes the series, and returns the length of step that it suggests.
 func (e *explicit) expand(limit float64) float64 {
 	like := &e.X[0]
-	if e.expanders[like.Params] == nil {
+	if known := e.expanders[like.Params]; known == nil || !known.c[0][0].Fits(like) {
 		e.expanders[like.Params] = newExpander(e.System, like, maxOrder)
 	}
 	series := e.expanders[like.Params]

@@ -73,6 +73,10 @@ func newImplicit(m *motion) *implicit {
 	return s
 }
 
+// olderSymbols is how many more noise symbols each variable of a wide set gets. Beside an implicit step
+// they are cheap, and they delay the wrapping that would else call for a split.
+const olderSymbols = 3
+
 // begin takes over from the other method.
 func (s *implicit) begin(length float64) {
 	s.previous = length
@@ -81,9 +85,11 @@ func (s *implicit) begin(length float64) {
 	// Each step's new error has symbols of its own. Merged with the old ones at once, its fast part
 	// could no longer die away.
 	symbols := 2*s.N + 1 + s.extraSymbols(space)
+	if space.Params > 0 {
+		symbols += olderSymbols * s.N
+	}
 	s.adopt(s.X, symbols)
-	if s.workspaces[space.Params] == nil {
-		like := &s.X[0]
+	if like, w := &s.X[0], s.workspaces[space.Params]; w == nil || !w.ends[0].Fits(like) {
 		s.workspaces[space.Params] = &workspace{
 			approximator: newApproximator(s.System, like), series: newExpander(s.System, like, 0),
 			y: space.NewBlock(s.N*stages, symbols), samples: space.NewBlock(s.N*sampleRows, symbols),

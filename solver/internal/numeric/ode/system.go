@@ -99,7 +99,7 @@ func Compile(g *expr.Graph, vars, rates []*expr.Node) *System {
 	for i, v := range vars {
 		c.slots[v] = int32(i)
 	}
-	for _, r := range rates {
+	for _, r := range g.DivideOut(vars, rates) {
 		c.rate = append(c.rate, c.slot(r))
 	}
 	c.one = c.slot(g.One)

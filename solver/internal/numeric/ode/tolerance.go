@@ -18,6 +18,10 @@ type Accuracy struct {
 	// Symbols asks for that many further noise symbols for each variable. They keep the errors of
 	// earlier steps apart, which matters in a flow that turns and shears them.
 	Symbols int
+
+	// Steady prefers the implicit method even where the flow is not stiff. Its steps cost more, but add
+	// less blur, which tells over many turns of an oscillator.
+	Steady bool
 }
 
 // A tolerance turns an accuracy into an error for each variable. A variable's unit is the largest
