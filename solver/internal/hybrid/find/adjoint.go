@@ -161,12 +161,15 @@ const (
 	samplesPerLinearStep = 6
 	leastSamples         = 64
 
+	// mostSamples is for a flow with no bound on its time, which may be tried for ages.
+	mostSamples = 1 << 15
+
 	// A response below this share of its peak is not worth a switch.
 	negligibleResponse = 1e-7
 )
 
 func (f *Finder) samplesOver(m *plan.Move, duration float64) int {
-	return leastSamples + int(samplesPerLinearStep*duration/f.linear(m).Step())
+	return leastSamples + int(min(samplesPerLinearStep*duration/f.linear(m).Step(), mostSamples))
 }
 
 // bangBang returns the signal that is at the end of its range against the sign of the response to
