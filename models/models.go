@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-//go:embed *.drh *.smt2
+//go:embed *.drh *.smt2 *.xml
 var files embed.FS
 
 //go:generate go run ./internal/fitlane lane_keeping.onnx
@@ -19,7 +19,7 @@ var networks embed.FS
 type Example struct {
 	Name    string // such as "bouncing_ball"
 	File    string // the name with its extension
-	Summary string // its first line
+	Summary string // its first line, or that of its notes
 	Text    string
 }
 
@@ -40,8 +40,7 @@ func All() []Example {
 	examples := make([]Example, len(entries))
 	for i, entry := range entries {
 		text, _ := files.ReadFile(entry.Name())
-		first, _, _ := strings.Cut(string(text), "\n")
-		examples[i] = Example{strings.TrimSuffix(entry.Name(), path.Ext(entry.Name())), entry.Name(), strings.TrimLeft(first, "/; "), string(text)}
+		examples[i] = Example{strings.TrimSuffix(entry.Name(), path.Ext(entry.Name())), entry.Name(), summary(string(text)), string(text)}
 	}
 	return examples
 }
@@ -54,4 +53,12 @@ func Find(name string) (Example, bool) {
 		}
 	}
 	return Example{}, false
+}
+
+func summary(text string) string {
+	if _, notes, found := strings.Cut(text, "<pre"); found {
+		_, text, _ = strings.Cut(notes, "\n")
+	}
+	first, _, _ := strings.Cut(text, "\n")
+	return strings.TrimLeft(first, "/; ")
 }

@@ -36,7 +36,9 @@ var timer = `<component id="timer">` + reals("x") + `<param name="rate" type="re
 	`<transition source="1" target="2"><label>ring</label><guard>x &gt;= 1</guard><assignment>x := 5 * rate</assignment></transition></component>`
 
 func TestModelsReachJustWhatTheyShould(t *testing.T) {
-	plain := func(variables, locations string) string { return `<component id="main">` + variables + locations + "</component>" }
+	plain := func(variables, locations string) string {
+		return `<component id="main">` + variables + locations + "</component>"
+	}
 	tests := []struct{ name, components, initially, reached, missed string }{
 		{"an equation", plain(reals("x"), location(1, "a", "", "x' == -x")), "x == 1", "x <= 0.019", "x <= 0.018"},
 		{"an inclusion", plain(reals("x"), location(1, "a", "", "-1 <= x' & x' <= 2")), "x == 0", "x >= 7.99", "x <= -4.01"},

@@ -43,3 +43,46 @@ func (g *Graph) Partials(n *Node) (da, db *Node) {
 	}
 	return g.undefined(), nil
 }
+
+// Slope returns the derivative in time of a term, if each of vars has its rate. It holds wherever it and
+// the term are defined. It is nil for a term with a condition or a network.
+func (g *Graph) Slope(term *Node, vars, rates []*Node) *Node {
+	slopes, isKnown := map[*Node]*Node{}, true
+	for i, v := range vars {
+		slopes[v] = rates[i]
+	}
+	Walk(func(n *Node) {
+		switch {
+		case !isKnown || slopes[n] != nil:
+		case n.Closed:
+			slopes[n] = g.Zero
+		case n.Op == Var || n.Op >= Ite:
+			isKnown = false
+		default:
+			slopes[n] = g.chain(n, slopes[n.Args[0]], slopes[n.Args[len(n.Args)-1]])
+		}
+	}, term)
+	return slopes[term]
+}
+
+// chain returns the slope of a node from those of its first and last operands.
+func (g *Graph) chain(n, first, last *Node) *Node {
+	a, b := n.Args[0], n.Args[len(n.Args)-1]
+	switch n.Op {
+	case Neg:
+		return g.Neg(first)
+	case Add, Sub:
+		return g.Binary(n.Op, first, last)
+	case Mul:
+		return g.Add(g.Mul(first, b), g.Mul(a, last))
+	case Div:
+		return g.Div(g.Sub(first, g.Mul(n, last)), b)
+	case PowInt:
+		return g.Mul(g.Mul(g.Int(int64(n.N)), g.PowInt(a, n.N-1)), first)
+	}
+	da, db := g.Partials(n)
+	if db == nil || last.IsZero() {
+		return g.Mul(da, first)
+	}
+	return g.Add(g.Mul(da, first), g.Mul(db, last))
+}

@@ -2,7 +2,6 @@ package ode
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
@@ -163,23 +162,6 @@ func (l line) distance(value, operand interval.Interval) float64 {
 		return taylor.Floor
 	}
 	return roundedUp(gap.Mag())
-}
-
-// isContinuous reports whether the rates are defined and continuous on a box, on which the lines
-// hold. If no solution can leave that box, then one exists (Peano).
-func (s *System) isContinuous(rates *tape.Frame, box []interval.Interval, lines []line) bool {
-	copy(rates.V, box)
-	rates.Forward()
-	defined := rates.Defined()
-	if slices.ContainsFunc(rates.Outputs, func(slot int32) bool { return !defined[slot] }) {
-		return false
-	}
-	for j := range s.ops {
-		if lines[j].radius > 0 && s.ops[j].mayJump() {
-			return false
-		}
-	}
-	return true
 }
 
 // nominal encloses the system with the given lines on the box, with or without their

@@ -219,7 +219,7 @@ func (s *implicit) excess() (worst float64) {
 
 func (s *implicit) finish() {
 	if !s.tube.isExact && s.Exists {
-		s.Exists = s.isContinuous(s.Rates.NewFrame(), s.tube.hull(), s.tube.roughest)
+		s.Exists = s.hasSolution(s.Rates.NewFrame(), s.tube.hull(), s.tube.roughest)
 	}
 }
 

@@ -31,7 +31,7 @@ func (e *explicit) rough(h float64) bool {
 		length, ok := e.stepNominal(h)
 		if ok && e.addDrift() {
 			e.previous = mostExplicitGrowth * length
-			e.Exists = e.Exists && e.isContinuous(e.rates, e.first, e.lines)
+			e.Exists = e.Exists && e.hasSolution(e.rates, e.first, e.lines)
 			return true
 		}
 		if margin > 0 {

@@ -62,7 +62,8 @@ type operation struct {
 
 	offset weight
 
-	condition int // of a choice: its output of conditions; the negation's follows
+	thresholds *tape.Tape // of a choice, or nil
+	condition  int        // of a choice: its output of conditions; the negation's follows
 }
 
 // mayJump reports whether the operation can be discontinuous where it is defined.
@@ -87,15 +88,17 @@ func newWeight(x interval.Interval) weight {
 
 type compiler struct {
 	*System
-	g        *expr.Graph
-	slots    map[*expr.Node]int32
-	pending  []func() // derivatives still to emit
-	formulas []*expr.Node
+	g           *expr.Graph
+	vars, rates []*expr.Node
+	slots       map[*expr.Node]int32
+	pending     []func() // derivatives still to emit
+	formulas    []*expr.Node
 }
 
 // Compile returns the system d vars[i]/dt = rates[i]. The rates hold no other variables.
 func Compile(g *expr.Graph, vars, rates []*expr.Node) *System {
-	c := &compiler{System: &System{N: len(vars), Rates: tape.Compile(vars, rates...)}, g: g, slots: map[*expr.Node]int32{}}
+	c := &compiler{System: &System{N: len(vars), Rates: tape.Compile(vars, rates...)}, g: g, vars: vars, rates: rates}
+	c.slots = map[*expr.Node]int32{}
 	for i, v := range vars {
 		c.slots[v] = int32(i)
 	}
@@ -182,7 +185,7 @@ func (c *compiler) compile(n *expr.Node) int32 {
 				c.watch(part.Args[0])
 			}
 		}, a)
-		o := operation{kind: choice, a: c.slot(n.Args[2]), b: c.slot(b)}
+		o := operation{kind: choice, a: c.slot(n.Args[2]), b: c.slot(b), thresholds: compileThresholds(g, a, c.vars, c.rates)}
 		o.condition, c.formulas = len(c.formulas), append(c.formulas, a, n.Args[1])
 		return c.emit(o)
 	}
