@@ -33,6 +33,9 @@ type Result struct {
 	// Longest is, for Unsat, a time that none of the runs in question outlasts. It may be infinite.
 	Longest float64
 
+	// Shortfall, which may be nil, is a hint at why the first undecided depth is so. It blames a variable of the model.
+	Shortfall *solver.Shortfall
+
 	// Closure is, for Unsat about every depth, what rules out the depths that were not tried.
 	Closure *Closure
 }

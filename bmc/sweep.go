@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/solver"
@@ -12,22 +13,24 @@ import (
 
 // A sweep collects the verdicts of the depths.
 type sweep struct {
-	model     *drh.Model
-	options   Options
-	unrolling *unrolling
-	result    Result
-	admitted  int   // the first depth that has not been opened
-	open      []int // depths that more effort may decide
-	reported  int   // how many of result.Depths went to Progress
+	model      *drh.Model
+	options    Options
+	unrolling  *unrolling
+	result     Result
+	admitted   int                       // the first depth that has not been opened
+	open       []int                     // depths that more effort may decide
+	reported   int                       // how many of result.Depths went to Progress
+	shortfalls map[int]*solver.Shortfall // by depth
 }
 
 func newSweep(model *drh.Model, options Options, order order) *sweep {
 	s := &sweep{
-		model:     model,
-		options:   options,
-		unrolling: unroll(model, options),
-		result:    Result{Forever: options.AnyDepth},
-		admitted:  options.MinDepth,
+		model:      model,
+		options:    options,
+		unrolling:  unroll(model, options),
+		result:     Result{Forever: options.AnyDepth},
+		admitted:   options.MinDepth,
+		shortfalls: map[int]*solver.Shortfall{},
 	}
 	s.unrolling.order = order
 	return s
@@ -88,6 +91,9 @@ func (s *sweep) record(u *unrolling, depth int, answer solver.Result) {
 	}
 	r.Depths[i].Verdict = answer.Verdict
 	r.Stats.Add(answer.Stats)
+	if answer.Shortfall != nil && depth == s.undecided() {
+		s.shortfalls[depth] = s.inModelTerms(*answer.Shortfall)
+	}
 	if answer.Model != nil {
 		r.Witness = u.trace(answer.Model, depth)
 		r.Miss = answer.Miss
@@ -103,6 +109,16 @@ func (s *sweep) record(u *unrolling, depth int, answer solver.Result) {
 	for ; s.reported < len(r.Depths) && isFinal(r.Depths[s.reported]); s.reported++ {
 		s.report(r.Depths[s.reported])
 	}
+}
+
+// inModelTerms blames the model's variable in place of its value at the start, and nothing in place of others.
+func (s *sweep) inModelTerms(shortfall solver.Shortfall) *solver.Shortfall {
+	name, isStart := strings.CutSuffix(shortfall.Blamed, "_0_0")
+	shortfall.Blamed = ""
+	if isStart {
+		shortfall.Blamed = name
+	}
+	return &shortfall
 }
 
 func (s *sweep) report(d Depth) {
@@ -146,6 +162,7 @@ func (s *sweep) finish(ctx context.Context) Result {
 			r.Reason = context.Cause(ctx)
 		}
 		r.Reason = fmt.Errorf("%w at depth %d", r.Reason, undecided)
+		r.Shortfall = s.shortfalls[undecided]
 	}
 	if r.Verdict != solver.Unsat {
 		r.Closure = nil

@@ -11,6 +11,7 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/evidence/certify"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/cases"
+	"github.com/dreach-go/dreach/solver/internal/hybrid/enclose"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/find"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/plan"
 	"github.com/dreach-go/dreach/solver/internal/hybrid/refute"
@@ -40,9 +41,10 @@ type hybridCheck struct {
 	provers        atomic.Int32 // that have not given up
 	byCasesStarted bool
 
-	offering sync.Mutex
-	signals  expr.Signals             // of the witness on the board
-	fresh    []certify.Counterexample // that have ended this check, for the sake of a better one
+	offering  sync.Mutex
+	signals   expr.Signals             // of the witness on the board
+	fresh     []certify.Counterexample // that have ended this check, for the sake of a better one
+	shortfall atomic.Pointer[Shortfall]
 }
 
 // stage reports whether the assertions form a chain of stages.
@@ -112,6 +114,9 @@ func (c *hybridCheck) decide(ctx context.Context, assertions []*expr.Node) Resul
 	if result.Model != nil {
 		result.Model.signals = c.signals
 	}
+	if result.Verdict == Unknown {
+		result.Shortfall = c.shortfall.Load()
+	}
 	return result
 }
 
@@ -154,7 +159,13 @@ func (c *hybridCheck) refute(w *work.Worker) {
 		default:
 		}
 	}
-	err := c.hybrid.refuter.Refute(w, c.plan, refute.Listener{Log: c.log, Crowded: crowded, Suspect: suspect})
+	fellShort := func(end enclose.Place, blamed string) {
+		if end.Stage > 0 { // the first stage has no flow
+			c.shortfall.Store(&Shortfall{Flow: end.Stage - 1, Time: end.Time, Blamed: blamed})
+		}
+	}
+	listener := refute.Listener{Log: c.log, Crowded: crowded, Suspect: suspect, FellShort: fellShort}
+	err := c.hybrid.refuter.Refute(w, c.plan, listener)
 	if err != nil && !w.Stopped() {
 		crowded()
 	}

@@ -50,7 +50,17 @@ type Result struct {
 
 	Stats Stats
 
+	// Shortfall, which may be nil, is a hint at why a formula with flows is Unknown.
+	Shortfall *Shortfall
+
 	needsDelta bool
+}
+
+// A Shortfall says how far the runs could be enclosed before they had to be split. It proves nothing.
+type Shortfall struct {
+	Flow   int     // counts the flows of a run from 0
+	Time   float64 // since that flow began
+	Blamed string  // the variable whose range is most to blame for the error, or ""
 }
 
 // NeedsDelta reports whether the miss is more than rounding, beside the size of the terms

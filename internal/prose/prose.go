@@ -81,6 +81,8 @@ func Answer(result bmc.Result, options bmc.Options, minimized, maximized string)
 		sentences = []string{fmt.Sprintf("Neither a proof nor a run was found: %v.", result.Reason)}
 		if result.Witness != nil {
 			sentences[0] = fmt.Sprintf("This is the best run so far: %v.", result.Reason)
+		} else if result.Shortfall != nil {
+			sentences = append(sentences, shortfall(*result.Shortfall))
 		}
 	}
 	if result.Objective != nil {
@@ -181,4 +183,15 @@ func Steps(trace *bmc.Trace, number func(float64) string) [][]string {
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+func shortfall(s solver.Shortfall) string {
+	sentence := fmt.Sprintf("Taken all at once, the runs could be kept from the goal up to time %.3g", s.Time)
+	if s.Flow > 0 {
+		sentence += fmt.Sprintf(" after jump %d", s.Flow)
+	}
+	if s.Blamed == "" {
+		return sentence + "."
+	}
+	return sentence + "; a narrower range for " + s.Blamed + " would help most."
 }

@@ -64,9 +64,10 @@ type Result struct {
 }
 
 // Outlasts reports whether r excludes the goal, or else kept clear of it and of loss for longer than other.
-func (r Result) Outlasts(other Result) bool { return !r.Reached || other.end().Before(r.end()) }
+func (r Result) Outlasts(other Result) bool { return !r.Reached || other.End().Before(r.End()) }
 
-func (r Result) end() Place {
+// End returns where an enclosure that does not exclude the goal was lost, or else met it.
+func (r Result) End() Place {
 	if r.Lost != nil {
 		return *r.Lost
 	}

@@ -27,6 +27,14 @@ func (s *Stage) Fill(point []float64, e *Exit, stateAndChoices []float64) {
 	}
 }
 
+// Name returns the name that the formula has for a slot of the stage, or "".
+func (s *Stage) Name(slot *expr.Node) string {
+	if _, isSlot := s.number[slot]; !isSlot {
+		return ""
+	}
+	return s.variable(slot).Name
+}
+
 // Guess returns the value that a point, which may be nil, gives to a slot of the stage.
 func (s *Stage) Guess(point []float64, slot *expr.Node) (float64, bool) {
 	if i, isSlot := s.number[slot]; isSlot && s.Vars[i].N < len(point) {

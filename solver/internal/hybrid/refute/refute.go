@@ -35,6 +35,10 @@ type Listener struct {
 	// Suspect gets choices of the first stage that could not be excluded.
 	Suspect func(*plan.Exit, []float64)
 
+	// FellShort gets the place up to which an unsplit cell was enclosed, and the variable that is most to
+	// blame for its error, or "".
+	FellShort func(end enclose.Place, blamed string)
+
 	// Crowded is called if many locations are reached, which other methods may like better.
 	Crowded func()
 

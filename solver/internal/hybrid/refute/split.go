@@ -156,6 +156,7 @@ func (v *visitor) refine(c cell, push func(cell)) error {
 	}
 	c.measure(result.Extents)
 	side := c.side(result.Extents, result.Blame)
+	v.noteShortfall(c, result, side)
 	switch {
 	case c.settings.Level < enclose.MaxLevel && (side < 0 || c.wantsHigherLevel(result)):
 		c.settings.Level++
@@ -173,6 +174,17 @@ func (v *visitor) refine(c cell, push func(cell)) error {
 		return ErrTooClose
 	}
 	return nil
+}
+
+func (v *visitor) noteShortfall(c cell, result enclose.Result, side int) {
+	if c.splits > 0 || v.listener.FellShort == nil {
+		return
+	}
+	blamed := ""
+	if 0 <= side && side < len(c.Exit.Choices) {
+		blamed = v.graph.Stages[0].Name(c.Exit.Choices[side])
+	}
+	v.listener.FellShort(result.End(), blamed)
 }
 
 func (v *visitor) newSplit(c cell, side int, extent interval.Interval) *split {
