@@ -45,7 +45,8 @@ func (f *pipe) isLost(steps int) bool {
 	case steps > shortFlow && f.isSlowerThan(stallingShare, steps) && f.hasBlurredVariable():
 		return true
 	}
-	return steps > settings.doubled(patience) && f.isBlurred()
+	// What inputs do is all in the noise symbols, so there blur is no sign of error.
+	return steps > settings.doubled(patience) && f.move.System.Inputs == nil && f.isBlurred()
 }
 
 // isSlowerThan compares the last step with a share of the mean step.
@@ -89,7 +90,7 @@ const (
 // noteArrival records when the goal was met. If it is the blur that meets it, the flow counts as lost.
 func (f *pipe) noteArrival(steps int) {
 	f.pass.result.met.Time = f.clock().Mig()
-	if steps > shortFlow && f.hasBlurredVariable() {
+	if steps > shortFlow && f.move.System.Inputs == nil && f.hasBlurredVariable() {
 		f.noteLoss()
 	}
 }

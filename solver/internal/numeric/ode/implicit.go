@@ -77,6 +77,9 @@ func newImplicit(m *motion) *implicit {
 // they are cheap, and they delay the wrapping that would else call for a split.
 const olderSymbols = 3
 
+// inputSymbols keeps apart what the inputs have done in the steps of about one turn of the flow.
+const inputSymbols = 64
+
 // begin takes over from the other method.
 func (s *implicit) begin(length float64) {
 	s.previous = length
@@ -87,6 +90,9 @@ func (s *implicit) begin(length float64) {
 	symbols := 2*s.N + 1 + s.extraSymbols(space)
 	if space.Params > 0 {
 		symbols += olderSymbols * s.N
+	}
+	if s.Inputs != nil {
+		symbols += inputSymbols
 	}
 	s.adopt(s.X, symbols)
 	if like, w := &s.X[0], s.workspaces[space.Params]; w == nil || !w.ends[0].Fits(like) {

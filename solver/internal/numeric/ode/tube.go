@@ -174,6 +174,17 @@ func (s *implicit) fitsTube() bool {
 // signs, so it takes a rotation for growth, and would inflate all that a long step loses.
 const mostGrowth = 1.5
 
+// What inputs add is no small error, but the very spread of the set, and it is inflated by about half of
+// that growth. So with inputs, the growth may be this times the root of the relative accuracy.
+const growthWithInputs = 15
+
+func (s *implicit) allowedGrowth() float64 {
+	if s.Inputs == nil || s.tolerance.Relative == 0 {
+		return mostGrowth
+	}
+	return min(mostGrowth, growthWithInputs*math.Sqrt(s.tolerance.Relative))
+}
+
 // linearize finds the linear system of each piece, or else a factor by which to shorten the step.
 func (s *implicit) linearize() (factor float64, ok bool) {
 	t := &s.tube
@@ -191,7 +202,7 @@ func (s *implicit) linearize() (factor float64, ok bool) {
 			return cutAfterDivergence, false
 		}
 		// One piece stands for all, as the test is only a guide to the length.
-		if q == 1 && !p.system.GrowsSlowerThan(mostGrowth/s.H) {
+		if q == 1 && !p.system.GrowsSlowerThan(s.allowedGrowth()/s.H) {
 			return cutAfterFeedback, false
 		}
 	}
