@@ -17,9 +17,10 @@ type engine struct {
 	general *ode.Integrator // nil until it is needed
 	linear  *linearStepper  // nil unless the system is linear and large
 
-	rates *tape.Frame
-	whole []interval.Interval // holds the states throughout the present step
-	part  []interval.Interval // holds them for some of it
+	rates   *tape.Frame
+	whole   []interval.Interval // holds the states throughout the present step
+	part    []interval.Interval // holds them for some of it
+	symbols int                 // see [ode.Accuracy]
 }
 
 // engineFor returns one for the flow, with each whole constant in place, so that the
@@ -73,6 +74,11 @@ const (
 	// An enclosure that is wider than so many δ, plus that share of its values, will not come back.
 	lostPrecisions = 1e3
 	lostShare      = 1e-6
+
+	// A flow whose end is not sharp gets more noise symbols for each variable, unless it has too many of
+	// those. Over many turns of an oscillator, that gains about three digits.
+	unwrappingSymbols = 10
+	mostUnwrapped     = 30
 )
 
 // solve covers the stretches of an integral, or returns nil.
@@ -97,7 +103,13 @@ func (c *Certifier) solve(
 	if e.general == nil {
 		e.general = e.NewIntegrator()
 	}
-	return by(e.general)
+	r := by(e.general)
+	isWrapped := r == nil && slices.ContainsFunc(e.general.Now, c.isLost) || r != nil && !r.isSharp()
+	if isWrapped && e.symbols == 0 && e.N <= mostUnwrapped {
+		e.symbols = unwrappingSymbols
+		return by(e.general)
+	}
+	return r
 }
 
 func (r *run) begin(integral *expr.Node, duration interval.Interval, start, end []interval.Interval) {
@@ -110,7 +122,8 @@ func (r *run) begin(integral *expr.Node, duration interval.Interval, start, end 
 	for i, x := range states.Box {
 		states.Models[i].SetInterval(x)
 	}
-	r.Reset(states, ode.Accuracy{Absolute: min(stepError, stepErrorBesideMiss*c.Precision), Relative: stepWidening})
+	absolute := min(stepError, stepErrorBesideMiss*c.Precision)
+	r.Reset(states, ode.Accuracy{Absolute: absolute, Relative: stepWidening, Symbols: r.symbols})
 	for _, monitor := range c.monitors[integral] {
 		r.watches = append(r.watches, r.newWatches(monitor, integral, duration)...)
 	}
@@ -141,7 +154,7 @@ func (r *run) cover(part stretch) bool {
 		// The step must not pass the earliest time at which the flow may end.
 		t := min(r.Length(), left.Lo)
 		r.Advance(t)
-		if t == 0 || slices.ContainsFunc(r.States().Box, r.isLost) {
+		if t == 0 || slices.ContainsFunc(r.States().Box, r.c.isLost) {
 			return false
 		}
 		r.elapsed = r.elapsed.Add(interval.Point(t))
@@ -150,8 +163,8 @@ func (r *run) cover(part stretch) bool {
 	return false
 }
 
-func (r *run) isLost(x interval.Interval) bool {
-	return !(x.Width() < lostPrecisions*r.c.Precision+lostShare*x.Mag())
+func (c *Certifier) isLost(x interval.Interval) bool {
+	return !(x.Width() < lostPrecisions*c.Precision+lostShare*x.Mag())
 }
 
 // step encloses one step, of which the stretch may use the time left.
@@ -163,6 +176,9 @@ func (r *run) step(left interval.Interval) bool {
 	r.Box(0, r.Length(), r.whole)
 	for i := range r.peak {
 		r.peak[i] = max(r.peak[i], r.States().Box[i].Mag())
+	}
+	if general, ok := r.Stepper.(*ode.Integrator); ok {
+		general.CutToSolution(r.whole)
 	}
 	if !r.rates.Total && !r.isDefinedOn(r.whole) && !r.isDefinedBetween(0, r.Length(), 0) {
 		return false

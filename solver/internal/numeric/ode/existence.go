@@ -15,19 +15,60 @@ import (
 // If the rates are defined and continuous there, that is Peano's theorem. If they jump, there is still
 // a solution in Filippov's sense, with a rate between the branches, which the lines allow for. It is a
 // true one if it crosses each threshold at once, and so spends no time on any.
-func (s *System) hasSolution(rates *tape.Frame, box []interval.Interval, lines []line) bool {
-	copy(rates.V, box)
-	rates.Forward()
-	defined := rates.Defined()
-	if slices.ContainsFunc(rates.Outputs, func(slot int32) bool { return !defined[slot] }) {
+func (m *motion) hasSolution(rates *tape.Frame, box []interval.Interval, lines []line) bool {
+	if !areDefined(rates, box) && !areDefined(rates, m.inOrthant(rates, box)) {
 		return false
 	}
-	for j := range s.ops {
-		if o := &s.ops[j]; lines[j].radius > 0 && o.mayJump() && !isCrossed(o.thresholds, box) {
+	for j := range m.ops {
+		if o := &m.ops[j]; lines[j].radius > 0 && o.mayJump() && !isCrossed(o.thresholds, box) {
 			return false
 		}
 	}
 	return true
+}
+
+func areDefined(rates *tape.Frame, box []interval.Interval) bool {
+	copy(rates.V, box)
+	rates.Forward()
+	defined := rates.Defined()
+	return !slices.ContainsFunc(rates.Outputs, func(slot int32) bool { return !defined[slot] })
+}
+
+// inOrthant cuts the box off at 0 in the variables that start no lower, and whose rates do not point
+// below 0 there. Some solution then stays in what is left, if the rates are defined on that (Nagumo's
+// theorem). A concentration that starts at 0 needs this, if a rate holds a root or a power of it.
+func (m *motion) inOrthant(rates *tape.Frame, box []interval.Interval) []interval.Interval {
+	var held []int
+	for i, x := range box[:m.N] {
+		if x.Lo < 0 && x.Hi >= 0 && (m.start[i].Lo >= 0 || slices.Contains(m.wasHeld, i)) {
+			held = append(held, i)
+		}
+	}
+	for {
+		cut := slices.Clone(box)
+		for _, i := range held {
+			cut[i].Lo = 0
+		}
+		count := len(held)
+		held = slices.DeleteFunc(held, func(i int) bool {
+			copy(rates.V, cut)
+			rates.V[i] = interval.Point(0)
+			rates.Forward()
+			return !(rates.Output(i).Lo >= 0)
+		})
+		if len(held) == count {
+			m.heldAtZero = held
+			return cut
+		}
+	}
+}
+
+// CutToSolution takes from a box of the present step some states that the solution which [Integrator.Exists]
+// speaks of does not pass.
+func (g *Integrator) CutToSolution(box []interval.Interval) {
+	for _, i := range g.heldAtZero {
+		box[i].Lo = max(box[i].Lo, 0)
+	}
 }
 
 // compileThresholds returns a tape with two outputs for each atom of a condition: its term, and the slope

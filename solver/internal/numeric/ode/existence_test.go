@@ -22,3 +22,22 @@ func TestOnlyAThresholdThatIsCrossedAtOnceLeavesASolution(t *testing.T) {
 		}
 	}
 }
+
+func TestARootOfAConcentrationExistsOnlyIfThatCannotFall(t *testing.T) {
+	for inflow, want := range map[int64]bool{1: true, -1: false} {
+		g := expr.NewGraph()
+		vars := []*expr.Node{g.NewVar("x"), g.NewVar("y"), g.NewVar("z")}
+		rates := []*expr.Node{g.Sub(g.Int(inflow), vars[0]), g.Sub(vars[0], vars[1]), g.Pow(vars[1], g.Float(2.5))}
+		in := start(Compile(g, vars, rates), make([]interval.Interval, len(vars)), everyday)
+		for range 30 {
+			if !in.Next(0.01) {
+				in.Exists = false
+				break
+			}
+			in.Advance(in.H)
+		}
+		if in.Exists != want {
+			t.Errorf("with the inflow %d: %v, want %v", inflow, in.Exists, want)
+		}
+	}
+}

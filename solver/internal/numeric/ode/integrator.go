@@ -43,6 +43,9 @@ type motion struct {
 	// Exists is true while a solution is known to exist from each state.
 	Exists bool
 
+	// Variables in which that solution is not negative, though their boxes may be: in this step, and in the last.
+	heldAtZero, wasHeld []int
+
 	start     []interval.Interval // Now, when the present step began
 	tolerance tolerance
 	bounds    *bounder
@@ -65,6 +68,7 @@ func (s *System) newVector() []float64        { return make([]float64, s.N) }
 func (g *Integrator) Reset(from States, accuracy Accuracy) {
 	copy(g.Now, from.Box)
 	g.Exists = true
+	g.heldAtZero = nil
 	g.tolerance.reset(accuracy)
 	g.tolerance.fit(g.Now)
 	g.adopt(from.Models, g.explicit.symbols(from.Models[0].Space))
@@ -109,6 +113,7 @@ func (g *Integrator) Spent() int64 {
 // Next encloses one step of at most limit. It fails if the set is too wide, or too
 // near a singularity, for a step of any use.
 func (g *Integrator) Next(limit float64) bool {
+	g.heldAtZero, g.wasHeld = nil, g.heldAtZero
 	g.dropVagueModels()
 	copy(g.start, g.Now)
 	g.tolerance.fit(g.Now)
