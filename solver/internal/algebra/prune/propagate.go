@@ -76,6 +76,7 @@ func (s *searcher) revise(i int, b box) bool {
 		f.V[j] = b[v]
 	}
 	f.Forward()
+	f.SharpenFarOut()
 	s.w.Spend(int64(50 + 45*len(f.Code)))
 	if !tape.MayHold(op, f.Output(0)) || !f.Narrow(f.Outputs[0], tape.Allowed(op)) || !f.Backward() {
 		return false

@@ -96,6 +96,7 @@ func (l *lemma) evaluate(b box) (atoms []*expr.Node, frame *tape.Frame) {
 		frame.V[i] = b.of(v)
 	}
 	frame.Forward()
+	frame.SharpenFarOut()
 	return atoms, frame
 }
 
