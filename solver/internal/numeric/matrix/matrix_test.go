@@ -94,3 +94,18 @@ func BenchmarkMulAdd(b *testing.B) {
 		}
 	}
 }
+
+func TestVectorSumsOfEveryLength(t *testing.T) {
+	for length := range 40 {
+		x, sum, want := make([]float64, length), make([]float64, length+1), 0.0
+		for i := range x {
+			x[i] = float64((i + 1) * (1 - i%2*2))
+			want += float64(i + 1)
+		}
+		AddScaled(sum, -2, x)
+		AddScaled(sum, 5, x)
+		if got := Magnitude(sum); got != 3*want || length > 1 && sum[1] != -6 {
+			t.Errorf("with %d entries, the sum is %v, of the magnitude %v", length, sum, got)
+		}
+	}
+}

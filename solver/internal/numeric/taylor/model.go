@@ -109,9 +109,8 @@ func (m *Model) AddProduct(a, b *Model, weight float64) {
 	s, c := m.Space, m.C
 	a0, b0, bc := weight*a.C[0], weight*b.C[0], b.C[:len(c)]
 	c[0] += a0 * bc[0]
-	for i, x := range a.C[1:len(c)] {
-		c[i+1] += a0*bc[i+1] + b0*x
-	}
+	matrix.AddScaled(c[1:], a0, bc[1:])
+	matrix.AddScaled(c[1:], b0, a.C[1:len(c)])
 	lost := a.noise*(b.tail[1]+b.noise) + b.noise*a.tail[1]
 	if a.tail[1] > 0 && b.tail[1] > 0 {
 		for i := 1; i < s.start[s.Order]; i++ {
@@ -138,11 +137,7 @@ func (m *Model) AddProduct(a, b *Model, weight float64) {
 func (m *Model) Seal() {
 	sum := 0.0
 	for d := m.Order; d >= 0; d-- {
-		part := 0.0
-		for _, x := range m.C[m.start[d]:m.start[d+1]] {
-			part += math.Abs(x)
-		}
-		sum += part
+		sum += matrix.Magnitude(m.C[m.start[d]:m.start[d+1]])
 		m.tail[d] = sum
 	}
 	m.noise = matrix.Magnitude(m.Noise())
