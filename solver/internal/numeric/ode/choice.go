@@ -28,7 +28,12 @@ type methodChoice struct {
 	interval int // doubles whenever the implicit method fails, which is costly
 }
 
-func newMethodChoice() methodChoice { return methodChoice{wait: stepsPerLook, interval: stepsPerLook} }
+func newMethodChoice(accuracy Accuracy) methodChoice {
+	if accuracy.Steady { // one explicit step gives the first length
+		return methodChoice{wait: 1, interval: stepsPerLook}
+	}
+	return methodChoice{wait: stepsPerLook, interval: stepsPerLook}
+}
 
 // step takes a step by the method that suits the flow, or else by the other.
 func (g *Integrator) step(limit float64) bool {

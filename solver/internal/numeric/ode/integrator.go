@@ -74,7 +74,7 @@ func (g *Integrator) Reset(from States, accuracy Accuracy) {
 	g.adopt(from.Models, g.explicit.symbols(from.Models[0].Space))
 	g.explicit.reset()
 	g.method = g.explicit
-	g.choice = newMethodChoice()
+	g.choice = newMethodChoice(accuracy)
 }
 
 // adopt makes the models the present ones, with that many noise symbols and next to no error.

@@ -63,12 +63,15 @@ func (c *Calculator) apply(m *Model, op expr.Op, a, b Operand, n int) {
 	case expr.Mul:
 		m.setProduct(a.Model, b.Model)
 	case expr.Div:
-		c.compose(u, expr.PowInt, b, interval.Point(-1))
+		c.invert(u, b)
 		m.setProduct(a.Model, u)
 	case expr.PowInt:
-		if n == 2 {
+		switch n {
+		case 2:
 			m.setProduct(a.Model, a.Model)
-		} else {
+		case -1:
+			c.invert(m, a)
+		default:
 			c.compose(m, op, a, interval.Point(float64(n)))
 		}
 	case expr.Exprel, expr.Sinc:
