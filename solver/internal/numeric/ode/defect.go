@@ -61,7 +61,9 @@ func (s *implicit) measureStart() {
 	}
 	projected := s.project(d.atStart[inevitable])
 	for k := range s.N {
-		d.atStart[byLength][k] = roundedUp(matrix.Magnitude(projected.Row(k)))
+		polynomial, noise := s.magnitudes(projected.Row(k), 0)
+		d.atStart[byLength][k] = roundedUp(polynomial)
+		d.atStart[inevitable][k] = roundedUp(d.atStart[inevitable][k] + noise)
 	}
 }
 
@@ -121,9 +123,18 @@ func (s *implicit) measureSample(j int) {
 		centre := math.Abs(row[0] - floats.Dot(frame.weights.Row(k), centres))
 		// A remainder that has a sign shifts the constant of its model, by as much as its error.
 		shift := min(centre, d.scratch[k])
-		bounds[byLength][k] = roundedUp(centre - shift + matrix.Magnitude(row[1:]))
-		bounds[inevitable][k] = roundedUp(bounds[inevitable][k] + shift + d.scratch[k] + d.errors[k])
+		polynomial, noise := s.magnitudes(row, 1)
+		bounds[byLength][k] = roundedUp(centre - shift + polynomial)
+		bounds[inevitable][k] = roundedUp(bounds[inevitable][k] + shift + d.scratch[k] + d.errors[k] + noise)
 	}
+}
+
+// magnitudes sums a row of coefficients from the first given, apart for the noise symbols. Their defect
+// counts as inevitable. Noise in a fast direction dies away at once, and steps that were short enough to
+// follow that would keep making more of it.
+func (s *implicit) magnitudes(row []float64, first int) (polynomial, noise float64) {
+	terms := s.X[0].Terms
+	return matrix.Magnitude(row[first:terms]), matrix.Magnitude(row[terms:])
 }
 
 // setResidual sets row i of the residuals to y′, less all of its rate but the constant and the error.
