@@ -101,11 +101,16 @@ const triesHarderEvery = 4
 
 func triesHarder(splits int) bool { return splits%triesHarderEvery == 0 }
 
+// mayChangeWay lets a cell go back on aligning only once. Small cells gain from it as large ones do.
+func (c cell) mayChangeWay() bool {
+	return triesHarder(c.splits) && (!c.settings.Aligned || c.splits <= triesHarderEvery)
+}
+
 // attempt encloses the runs from a cell. If that is lost, it now and then tries the other
 // way of keeping time, and the cell keeps the one that gets further.
 func (v *visitor) attempt(c cell) (enclose.Result, error) {
 	first, err := v.enclose(c)
-	if err != nil || !first.Reached || first.Lost == nil || !triesHarder(c.splits) {
+	if err != nil || !first.Reached || first.Lost == nil || !c.mayChangeWay() {
 		return first, err
 	}
 	other := c
