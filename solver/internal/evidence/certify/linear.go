@@ -10,9 +10,10 @@ import (
 )
 
 // A step of the general integrator costs the cube of the variables. Up to the first of these
-// numbers it is cheap, and beyond the second it is no fallback.
+// numbers it is cheap. Beyond the second it is not worth a smaller miss, and beyond the third it is no fallback.
 const (
 	leastLinear = 16
+	mostRefined = 64
 	mostGeneral = 300
 )
 
@@ -41,10 +42,15 @@ func (s *linearStepper) suits(duration float64) bool {
 }
 
 // isSharp reports whether the present states are known to far better than δ.
-func (r *run) isSharp() bool {
-	return !slices.ContainsFunc(r.States().Box, func(x interval.Interval) bool {
-		return !(x.Width() < mostShareOfPrecision*r.c.Precision)
-	})
+func (r *run) isSharp() bool { return r.isNarrowerThan(mostShareOfPrecision * r.c.Precision) }
+
+// suffices reports whether a linear run is as good as is worth having.
+func (r *run) suffices() bool {
+	return r.isSharp() || r.N > mostRefined && r.isNarrowerThan(2*(1-mostShareOfPrecision)*r.c.Precision)
+}
+
+func (r *run) isNarrowerThan(width float64) bool {
+	return !slices.ContainsFunc(r.States().Box, func(x interval.Interval) bool { return !(x.Width() < width) })
 }
 
 // exists reports whether the solution is known to go on through the step, as a linear one always does.

@@ -96,7 +96,7 @@ func (c *Certifier) solve(
 	}
 	if e.linear.suits(duration.Hi) {
 		r := by(e.linear)
-		if r != nil && r.isSharp() || e.N > mostGeneral || c.w.Stopped() {
+		if r != nil && r.suffices() || e.N > mostGeneral || c.w.Stopped() {
 			return r
 		}
 	}
