@@ -8,7 +8,7 @@ import (
 )
 
 func TestAWrittenNetworkCanBeRead(t *testing.T) {
-	var g onnxwrite.Graph
+	g := onnxwrite.Graph{Opset: 13}
 	hidden := g.Node("Relu", []string{g.Dense(g.Input(1, 2), []float64{1, 2, 3, 4, 5, 6}, []float64{0, 0, 1})})
 	network, err := smt.NewNetwork("n", g.File(hidden, 1, 3))
 	if err != nil {
