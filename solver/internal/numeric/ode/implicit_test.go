@@ -8,6 +8,7 @@ import (
 	"github.com/dreach-go/dreach/internal/interval"
 	"github.com/dreach-go/dreach/solver/internal/expr"
 	"github.com/dreach-go/dreach/solver/internal/expr/exprtest"
+	"github.com/dreach-go/dreach/solver/internal/numeric/taylor"
 )
 
 var everyday = Accuracy{Absolute: 1e-10, Implicit: 1e-8, Relative: 1e-4}
@@ -43,6 +44,46 @@ func TestStiffnessCostsFewSteps(t *testing.T) {
 	}
 	if steps[1e9] > 2*steps[1e3] {
 		t.Errorf("the numbers of steps are %v", steps)
+	}
+}
+
+func TestAPulseBetweenTheSamplesIsNotMissed(t *testing.T) {
+	const sharpness = 300
+	for _, centre := range []float64{0.23, 0.37, 0.55} {
+		s := exprtest.New(0, 2)
+		g := s.G
+		distance := g.Mul(g.Int(sharpness), g.Sub(s.Vars[0], g.Float(centre)))
+		system := Compile(g, s.Vars, []*expr.Node{g.One, g.Unary(expr.Exp, g.Neg(g.PowInt(distance, 2)))})
+		in := start(system, make([]interval.Interval, 2), loose)
+		in.turnImplicit(1)
+		follow(t, in, 1)
+		if want := math.Sqrt(math.Pi) / sharpness; !near(in.Now[1], want, 1e-12) {
+			t.Errorf("a pulse at %v adds %v, want %v", centre, in.Now[1], want)
+		}
+	}
+}
+
+// The centre is at rest, so only the noise has a defect, and nothing keeps the step short.
+func TestNoiseThatDecaysWithinAStepIsEnclosed(t *testing.T) {
+	const rate = 12
+	s := exprtest.New(0, 1)
+	models := taylor.SpaceOf(0).New(2, 1)
+	box := []interval.Interval{{Lo: -1, Hi: 1}}
+	models[0].SetInterval(box[0])
+	in := Compile(s.G, s.Vars, []*expr.Node{s.G.Mul(s.G.Int(-rate), s.Vars[0])}).NewIntegrator()
+	in.Reset(States{models[:1], box}, loose)
+	in.turnImplicit(1)
+	if !in.Next(1) {
+		t.Fatal("no step was taken")
+	}
+	time, x := in.X[0].Blank(), in.X[0].New(1, len(in.X[0].Noise()))
+	for k := range 100 {
+		at := in.H * float64(k) / 100
+		time.SetInterval(interval.Point(at))
+		in.Eval(time, x)
+		if want := math.Exp(-rate * at); !near(x[0].Range(), want, 1e-14) {
+			t.Fatalf("at %v, %v is not in %v", at, want, x[0].Range())
+		}
 	}
 }
 
