@@ -40,9 +40,12 @@ func TestEndsOfFlows(t *testing.T) {
 		"undefined later":        {rate("(+ 1 (* k (sqrt (+ b 1.5))))"), atOne, rejected},
 		"undefined condition":    {rate("(ite (> (sqrt b) 1) 1 (+ 1 k))"), atOne, rejected},
 		"undefined, for no time": {rate("(sqrt b)"), values{"y": -1}, 0},
-		"not even briefly":       {rate("(ite (<= a 0) 1 -1)"), values{"T": 1e-13, "y": -2}, rejected},
-		"across a switch":        {rate("(ite (<= a 0.5) 1 3)"), values{"T": 1, "x": 2, "y": -2}, 0},
-		"no way on":              {rate("(ite (<= a 0) 1 -1)"), values{"T": 1, "y": -2}, rejected},
+		"not even briefly": {
+			"(define-ode flow_1 ((= d/dt[a] (ite (<= a 1) 1 -1)))) (assert (= [x] (integral 0 T [1] flow_1)))",
+			values{"T": 1e-14, "x": 1}, rejected,
+		},
+		"across a switch": {rate("(ite (<= a 0.5) 1 3)"), values{"T": 1, "x": 2, "y": -2}, 0},
+		"no way on":       {rate("(ite (<= a 0) 1 -1)"), values{"T": 1, "y": -2}, rejected},
 	})
 }
 
