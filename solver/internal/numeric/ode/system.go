@@ -1,5 +1,12 @@
-// Package ode integrates autonomous systems by Taylor series: in floating point,
-// which proves nothing, and validated, which encloses every solution from a set.
+// Package ode encloses every solution of an autonomous system from a set of states.
+//
+// An [Integrator] promises the law of a [Stepper], with all rounding accounted for. It assumes nothing of
+// the rates: at a kink or a switch it follows a smooth nominal system and bounds the rest, and where it
+// cannot, the step fails. A [Jet] gives Taylor series in floating point, and proves nothing.
+//
+// There are two methods, which choice.go picks between. The explicit one, in explicit.go and rough.go,
+// is a Taylor series with Lagrange's remainder. The implicit one, in implicit.go, bounds the defect
+// (defect.go) of an approximation (approximate.go) within a tube around it (tube.go).
 package ode
 
 import (
