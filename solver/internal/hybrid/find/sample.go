@@ -49,11 +49,20 @@ func (f *Finder) share(stage, i, n int) float64 {
 	return share
 }
 
+// mostNarrowings keeps the cost of choosing linear in the size of a model. With more choices than this,
+// they are picked in batches.
+const mostNarrowings = 32
+
 // choose appends values for the choices of an exit to the state. It picks one at a
 // time, from the range that the constraints leave it.
 func (f *Finder) choose(e *plan.Exit, state []float64, stage int) []float64 {
+	var ranges []interval.Interval
+	batch := 1 + len(e.Choices)/mostNarrowings
 	for i, v := range e.Choices {
-		within := f.choiceRanges(e, state)[0]
+		if i%batch == 0 {
+			ranges = f.choiceRanges(e, state)
+		}
+		within := ranges[i%batch]
 		x, known := f.graph.Stages[stage].Guess(f.guess, v)
 		switch share := f.share(stage, i, len(e.Choices)); {
 		case known:
