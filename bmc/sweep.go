@@ -64,8 +64,8 @@ func (s *sweep) round(ctx context.Context, effort float64, patient bool) {
 	s.open = nil
 	for i, depth := range depths {
 		u := s.at(depth)
-		switch leads := patient && s.open == nil; {
-		case leads && i == len(depths)-1:
+		switch leads := s.open == nil && s.options.Effort == 0; {
+		case leads && patient && i == len(depths)-1:
 			u.solver.SetEffort(0)
 		case leads && effort > firstEffort:
 			u.solver.SetEffort(effort * float64(len(depths)-i))
