@@ -1,6 +1,9 @@
 package ode
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // Which method takes a step bears on cost and tightness, but not on soundness.
 //
@@ -18,8 +21,8 @@ const (
 	// stepsPerLook keeps short flows, which are most, from ever paying for a look at the Jacobian.
 	stepsPerLook = 12
 
-	// firstInputShare is the share of the horizon that a flow with inputs first tries to step.
-	firstInputShare = 1e-3
+	// firstShare is the share of the horizon that a flow first tries to step, if it starts with the implicit method.
+	firstShare = 1e-3
 )
 
 // A methodChoice counts the steps until the method is next reconsidered.
@@ -29,8 +32,8 @@ type methodChoice struct {
 }
 
 func newMethodChoice(accuracy Accuracy) methodChoice {
-	if accuracy.Steady { // one explicit step gives the first length
-		return methodChoice{wait: 1, interval: stepsPerLook}
+	if accuracy.Steady {
+		return methodChoice{interval: stepsPerLook}
 	}
 	return methodChoice{wait: stepsPerLook, interval: stepsPerLook}
 }
@@ -39,14 +42,14 @@ func newMethodChoice(accuracy Accuracy) methodChoice {
 func (g *Integrator) step(limit float64) bool {
 	if g.Inputs != nil { // only the implicit method allows for them
 		if g.method != g.implicit {
-			g.turnImplicit(firstInputShare * limit)
+			g.turnImplicit(firstShare * limit)
 		}
 		return g.implicit.next(limit)
 	}
 	g.choice.wait--
 	if g.choice.wait < 0 {
 		g.choice.wait = g.choice.interval
-		g.reconsider()
+		g.reconsider(limit)
 	}
 	if g.method.next(limit) {
 		return true
@@ -60,7 +63,7 @@ func (g *Integrator) step(limit float64) bool {
 	return g.explicit.next(limit)
 }
 
-func (g *Integrator) reconsider() {
+func (g *Integrator) reconsider(limit float64) {
 	if !g.admitsImplicit() {
 		return
 	}
@@ -70,7 +73,7 @@ func (g *Integrator) reconsider() {
 	}
 	switch {
 	case g.method == g.explicit && stiffness > stiffStep:
-		g.turnImplicit(g.H)
+		g.turnImplicit(cmp.Or(g.H, firstShare*limit))
 	case g.method != g.explicit && stiffness < mildStep:
 		g.turnExplicit()
 	}

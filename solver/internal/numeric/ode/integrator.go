@@ -67,6 +67,7 @@ func (s *System) newVector() []float64        { return make([]float64, s.N) }
 // Reset starts from a copy of the states. What follows does not depend on what came before.
 func (g *Integrator) Reset(from States, accuracy Accuracy) {
 	copy(g.Now, from.Box)
+	g.H = 0
 	g.Exists = true
 	g.heldAtZero = nil
 	g.tolerance.reset(accuracy)
