@@ -13,6 +13,11 @@ const (
 	mostShift  = 0.2
 	leastShift = 1e-3
 
+	// A deviation is weighed against the size of its variable, down to this share of the span that the
+	// variable has covered. Switches in a cell happen where a concentration is small, and there the runs
+	// must be in step. That saves about five splits on oscillators with such switches.
+	leastScale = 0.02
+
 	// shiftMargin keeps the latest run inside the step despite rounding.
 	shiftMargin = 1.001
 )
@@ -53,7 +58,8 @@ func (f *pipe) measureLead(lead *taylor.Model) (norm float64) {
 	f.bounds.evaluateRates(f.slice)
 	lead.Clear()
 	for i := range f.sample {
-		rate, scale := f.bounds.rates.Output(i).Mid(), f.travelled[i].Width()
+		rate, span := f.bounds.rates.Output(i).Mid(), f.travelled[i].Width()
+		scale := min(span, math.Abs(f.sample[i].C[0])+leastScale*span)
 		weight := rate / (scale * scale)
 		if !f.bounds.speeds[i].IsPoint() && weight != 0 && math.Abs(weight) < 1/taylor.Floor {
 			lead.AddScaled(&f.sample[i], weight, 0)
