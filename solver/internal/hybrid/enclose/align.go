@@ -58,8 +58,7 @@ func (f *pipe) measureLead(lead *taylor.Model) (norm float64) {
 	f.bounds.evaluateRates(f.slice)
 	lead.Clear()
 	for i := range f.sample {
-		rate, span := f.bounds.rates.Output(i).Mid(), f.travelled[i].Width()
-		scale := min(span, math.Abs(f.sample[i].C[0])+leastScale*span)
+		rate, scale := f.bounds.rates.Output(i).Mid(), scaleOf(&f.sample[i], f.travelled[i].Width())
 		weight := rate / (scale * scale)
 		if !f.bounds.speeds[i].IsPoint() && weight != 0 && math.Abs(weight) < 1/taylor.Floor {
 			lead.AddScaled(&f.sample[i], weight, 0)
@@ -70,4 +69,15 @@ func (f *pipe) measureLead(lead *taylor.Model) (norm float64) {
 	lead.Err = 0
 	lead.Seal()
 	return norm
+}
+
+// scaleOf returns what a variable's deviation is weighed against. The part of the deviation that is
+// error does not shrink with the variable, so it counts against the whole span.
+func scaleOf(variable *taylor.Model, span float64) float64 {
+	size, deviation := variable.Ball()
+	share := leastScale
+	if deviation > 0 {
+		share = max(share, variable.Blur()/deviation)
+	}
+	return min(span, math.Abs(size)+share*span)
 }
