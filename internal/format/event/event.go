@@ -83,7 +83,7 @@ func Compile(system System) Automata {
 		lowered:  map[*expr]*expr{},
 	}
 	c.at = system.Place
-	c.out.Rates = c.holdSwitches(system.Rates)
+	c.out.Rates = c.bridgePoles(c.holdSwitches(system.Rates))
 	for _, e := range system.Events {
 		c.addRule(e)
 	}

@@ -90,3 +90,16 @@ func TestAnOrderThatIsLeftOpenGoesBothWays(t *testing.T) {
 		}
 	}
 }
+
+// From time 2 on, x′ = 1/(t − 1)², so x(5) = 1 − 1/4. The pole at time 1 lies where the term is off.
+func TestATermThatIsSwitchedOffHasNoPole(t *testing.T) {
+	switchOn := event{trigger: "(geq time 2)", sets: sets("on=1")}
+	file := converttest.SBML(converttest.Parameters("x=0", "on=0") +
+		`<listOfRules><rateRule variable="x">{(times on (divide 1 (power (minus time 1) 2)))}</rateRule></listOfRules>
+		<listOfEvents>` + switchOn.String() + "</listOfEvents>")
+	for goal, want := range map[string]solver.Verdict{"x >= 0.74": solver.DeltaSat, "x >= 0.76": solver.Unsat} {
+		if got := converttest.Verdict(t, file, convert.Question{Goal: goal, Time: big.NewRat(5, 1)}); got != want {
+			t.Errorf("%s is %v, want %v", goal, got, want)
+		}
+	}
+}
