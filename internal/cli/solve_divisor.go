@@ -28,20 +28,53 @@ func (s *script) warnOfZeroDivisor(ctx context.Context) {
 	for _, a := range slices.Concat(s.assertions, s.assumptions) {
 		formulas = append(formulas, a.formula)
 	}
-	relaxed := withZeroDivisor(formulas)
-	if relaxed == nil {
-		return
-	}
-	search := solver.New(solver.Options{Precision: s.solver.Precision(), Jobs: 1})
-	search.SetEffort(divisorEffort)
-	if search.Assert(relaxed) != nil {
-		return
-	}
-	if result := search.Check(ctx); result.Verdict == solver.DeltaSat && !result.NeedsDelta() {
+	// The first question is much the smaller, and mostly settles it.
+	if s.findsSolution(ctx, zeroDivisorAlone(formulas)) && s.findsSolution(ctx, withZeroDivisor(formulas)) {
 		s.divisorChecks = mostDivisorChecks
 		s.warn("warning: a divisor can be 0, which makes its atom false; " +
 			"in SMT-LIB the quotient then has some value, and the answer may be sat")
 	}
+}
+
+// findsSolution reports whether a short search satisfies a formula, if there is one, with no need of δ.
+func (s *script) findsSolution(ctx context.Context, formula *smt.Term) bool {
+	if formula == nil {
+		return false
+	}
+	search := solver.New(solver.Options{Precision: s.solver.Precision(), Jobs: 1})
+	search.SetEffort(divisorEffort)
+	if search.Assert(formula) != nil {
+		return false
+	}
+	result := search.Check(ctx)
+	return result.Verdict == solver.DeltaSat && !result.NeedsDelta()
+}
+
+// zeroDivisorAlone returns the formula that some divisor is 0, and that the conjuncts with no such
+// divisor hold. It follows from [withZeroDivisor], by the innermost divisor that is 0. It is nil if
+// no divisor can be 0.
+func zeroDivisorAlone(formulas []*smt.Term) *smt.Term {
+	var zeros []*smt.Term
+	divides := map[*smt.Term]bool{}
+	terms.Walk(func(t *smt.Term) {
+		if slices.ContainsFunc(t.Args(), func(a *smt.Term) bool { return divides[a] }) {
+			divides[t] = true
+		}
+		if t.Op() != smt.OpDiv {
+			return
+		}
+		for _, divisor := range t.Args()[1:] {
+			if mayBeZero(divisor) {
+				divides[t] = true
+				zeros = append(zeros, smt.Eq(divisor, smt.Ratio(0, 1)))
+			}
+		}
+	}, formulas...)
+	if zeros == nil {
+		return nil
+	}
+	rest := slices.DeleteFunc(terms.Conjuncts(smt.And(formulas...)), func(t *smt.Term) bool { return divides[t] })
+	return smt.And(append(rest, smt.Or(zeros...))...)
 }
 
 // withZeroDivisor returns the formula that some divisor is 0, and that the formulas hold if each
@@ -59,7 +92,7 @@ func withZeroDivisor(formulas []*smt.Term) *smt.Term {
 		quotient := relax(t.Args()[0])
 		for _, divisor := range t.Args()[1:] {
 			quotient = smt.Div(quotient, relax(divisor))
-			if divisor.Op() != smt.OpConst || divisor.Value().Sign() == 0 {
+			if mayBeZero(divisor) {
 				isZero := smt.Eq(relax(divisor), smt.Ratio(0, 1))
 				zeros = append(zeros, isZero)
 				quotient = smt.Apply(smt.OpIte, isZero, smt.Var("quotient", smt.Real), quotient)
@@ -72,3 +105,5 @@ func withZeroDivisor(formulas []*smt.Term) *smt.Term {
 	}
 	return smt.And(smt.Or(zeros...), relax(smt.And(formulas...)))
 }
+
+func mayBeZero(t *smt.Term) bool { return t.Op() != smt.OpConst || t.Value().Sign() == 0 }

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/dreach-go/dreach/drh"
 	"github.com/dreach-go/dreach/internal/format/draft"
@@ -22,10 +23,14 @@ func (e *entity) isUncertain() bool {
 }
 
 // mention matches, at its first group, what a user's text may say of the model: amount(S),
-// concentration(S) or an id. The other alternatives skip numbers and comments.
-var mention = regexp.MustCompile(
-	"((amount|concentration)\\s*\\(\\s*`?([\\pL_][\\pL\\d_]*)`?\\s*\\)|`[^`]+`|[\\pL_][\\pL\\d_]*(?:\\.[\\pL_][\\pL\\d_]*)*)" +
-		`|[\d.]+(?:[eE][-+]?\d+)?|//.*`)
+// concentration(S) or an id. The other alternatives skip numbers and comments. It is compiled on
+// first use, since its classes of letters would slow every start of the program.
+var mention = sync.OnceValue(func() *regexp.Regexp {
+	const id = `[\pL_][\pL\d_]*`
+	return regexp.MustCompile(
+		"((amount|concentration)\\s*\\(\\s*`?(" + id + ")`?\\s*\\)|`[^`]+`|" + id + `(?:\.` + id + ")*)" +
+			`|[\d.]+(?:[eE][-+]?\d+)?|//.*`)
+})
 
 // keywords are the words of .drh that a user's text may hold. All but the constants win over an id.
 var (
@@ -36,7 +41,7 @@ var (
 func (r *reader) vary(question draft.Question) {
 	for _, v := range question.Variations() {
 		name, how := v.Name, ""
-		if match := mention.FindStringSubmatch(name); match != nil && match[0] == name && match[2] != "" {
+		if match := mention().FindStringSubmatch(name); match != nil && match[0] == name && match[2] != "" {
 			how, name = match[2], match[3]
 		}
 		e := r.named(v.Flag, 0, name, how)
@@ -107,7 +112,7 @@ type text struct {
 // readText resolves the names in an expression. Its grammar is that of .drh, which checks it later.
 func (r *reader) readText(flag draft.Flag) (t text) {
 	done := 0
-	for _, match := range mention.FindAllStringSubmatchIndex(flag.Value, -1) {
+	for _, match := range mention().FindAllStringSubmatchIndex(flag.Value, -1) {
 		if s := r.mentioned(flag, match); s != nil {
 			t.words = append(t.words, flag.Value[done:match[0]])
 			t.symbols = append(t.symbols, s)
