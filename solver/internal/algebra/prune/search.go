@@ -53,6 +53,7 @@ func (p *Problem) newSearcher(w *work.Worker) *searcher {
 	return &searcher{
 		Problem: p, w: w, frames: make([]*tape.Frame, len(p.atoms)), queued: make([]bool, len(p.atoms)),
 		boxes: p.joint.NewFrame(), effect: make([]float64, len(p.vars)), slots: p.joint.Floats(), nearest: math.Inf(1), began: w.Spent(),
+		models: taylor.Frame{Calculator: taylor.Calculator{InvertsBySeries: true}},
 	}
 }
 

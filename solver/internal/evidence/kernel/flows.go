@@ -10,9 +10,6 @@ import (
 	"github.com/dreach-go/dreach/solver/internal/work"
 )
 
-// Refined returns how many steps did not close as recorded, but did once they were refined.
-func (r *Reader) Refined() int { return r.refined }
-
 // Flows reads a refutation of a plan. The enclosures are not stored, but computed again;
 // the refuter only keeps those that the next depth can use.
 func (r *Reader) Flows(ctx context.Context, w *work.Worker, graph *plan.Graph, refuter *refute.Refuter) (err error) {

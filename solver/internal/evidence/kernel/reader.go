@@ -33,6 +33,9 @@ func NewReader(r io.Reader, linesBefore int) *Reader {
 	return &Reader{lines: lines, line: linesBefore}
 }
 
+// Refined returns how many steps did not close as recorded, but did once they were refined.
+func (r *Reader) Refined() int { return r.refined }
+
 // A rejection is raised by panic, and becomes an ordinary error in [Reader.catch].
 type rejection string
 
@@ -154,11 +157,27 @@ const exactWholes = 1 << 52
 // halves reads two intervals that cover x, or the whole numbers in it.
 func (r *Reader) halves(x interval.Interval, whole bool) (first, second interval.Interval) {
 	first, second = r.interval(), r.interval()
-	low, high := first, second
+	requireCover(x, first, second, whole)
+	return first, second
+}
+
+// stretchedHalves is like halves, but first moves their outer ends out to those of x.
+func (r *Reader) stretchedHalves(x interval.Interval, whole bool) (first, second interval.Interval) {
+	first, second = r.interval(), r.interval()
+	low, high := &first, &second
+	if low.Lo > high.Lo {
+		low, high = high, low
+	}
+	low.Lo = min(low.Lo, x.Lo)
+	high.Hi = max(high.Hi, x.Hi)
+	requireCover(x, first, second, whole)
+	return first, second
+}
+
+func requireCover(x, low, high interval.Interval, whole bool) {
 	if low.Lo > high.Lo {
 		low, high = high, low
 	}
 	touch := high.Lo <= low.Hi || whole && high.Lo == math.Floor(low.Hi)+1 && math.Abs(high.Lo) <= exactWholes
 	require(touch && x.Subset(low.Hull(high)), "the halves leave out a part of the cell")
-	return first, second
 }

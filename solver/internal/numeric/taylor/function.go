@@ -15,7 +15,13 @@ type Operand struct {
 }
 
 // A Calculator applies the operators of terms to models. It holds scratch space.
-type Calculator struct{ scratch []Model }
+type Calculator struct {
+	// InvertsBySeries spends a product for each order on a quotient. On a wide box the remainder is then
+	// smaller by up to a third, which decides tight inequalities.
+	InvertsBySeries bool
+
+	scratch []Model
+}
 
 // Apply sets m to op of a, and of b or the exponent n if op takes one. The result is
 // known to lie in box, which replaces a model that would say less.

@@ -1,6 +1,9 @@
 package taylor
 
-import "github.com/dreach-go/dreach/internal/interval"
+import (
+	"github.com/dreach-go/dreach/internal/interval"
+	"github.com/dreach-go/dreach/solver/internal/expr"
+)
 
 // invert sets m to 1/a, for the cost of two products. Rates are full of quotients, and composing a series
 // would take one product for each order.
@@ -8,6 +11,10 @@ import "github.com/dreach-go/dreach/internal/interval"
 // Any polynomial q will do, since 1/a = q + (1 − q·a)/a, and the last term is bounded in the arithmetic
 // of models. So q is found in plain floating point.
 func (c *Calculator) invert(m *Model, a Operand) {
+	if c.InvertsBySeries {
+		c.compose(m, expr.PowInt, a, interval.Point(-1))
+		return
+	}
 	values := a.Box.Intersect(a.Model.Range())
 	if values.IsEmpty() || values.Contains(0) || !values.IsBounded() || a.Model.C[0] == 0 {
 		m.SetInterval(interval.Entire())

@@ -48,6 +48,7 @@ func TestModelsFollowAPlantedPoint(t *testing.T) {
 		}
 		boxes.Forward()
 		var frame Frame
+		frame.InvertsBySeries = trial%3 == 0
 		frame.Run(boxes, x, &x[0])
 		m := &frame.V[boxes.Outputs[0]]
 		if m.at(params).Intersect(want).IsEmpty() || m.Range().Intersect(want).IsEmpty() {
