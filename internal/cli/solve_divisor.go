@@ -29,18 +29,16 @@ func (s *script) warnOfZeroDivisor(ctx context.Context) {
 		formulas = append(formulas, a.formula)
 	}
 	// The first question is much the smaller, and mostly settles it.
-	if s.findsSolution(ctx, zeroDivisorAlone(formulas)) && s.findsSolution(ctx, withZeroDivisor(formulas)) {
+	alone := zeroDivisorAlone(formulas)
+	if alone != nil && s.findsSolution(ctx, alone) && s.findsSolution(ctx, withZeroDivisor(formulas)) {
 		s.divisorChecks = mostDivisorChecks
 		s.warn("warning: a divisor can be 0, which makes its atom false; " +
 			"in SMT-LIB the quotient then has some value, and the answer may be sat")
 	}
 }
 
-// findsSolution reports whether a short search satisfies a formula, if there is one, with no need of δ.
+// findsSolution reports whether a short search satisfies a formula with no need of δ.
 func (s *script) findsSolution(ctx context.Context, formula *smt.Term) bool {
-	if formula == nil {
-		return false
-	}
 	search := solver.New(solver.Options{Precision: s.solver.Precision(), Jobs: 1})
 	search.SetEffort(divisorEffort)
 	if search.Assert(formula) != nil {
@@ -52,11 +50,13 @@ func (s *script) findsSolution(ctx context.Context, formula *smt.Term) bool {
 
 // zeroDivisorAlone returns the formula that some divisor is 0, and that the conjuncts with no such
 // divisor hold. It follows from [withZeroDivisor], by the innermost divisor that is 0. It is nil if
-// no divisor can be 0.
+// no divisor can be 0, or there is a quantifier.
 func zeroDivisorAlone(formulas []*smt.Term) *smt.Term {
 	var zeros []*smt.Term
 	divides := map[*smt.Term]bool{}
+	quantified := false
 	terms.Walk(func(t *smt.Term) {
+		quantified = quantified || t.Op() == smt.OpForall
 		if slices.ContainsFunc(t.Args(), func(a *smt.Term) bool { return divides[a] }) {
 			divides[t] = true
 		}
@@ -70,7 +70,7 @@ func zeroDivisorAlone(formulas []*smt.Term) *smt.Term {
 			}
 		}
 	}, formulas...)
-	if zeros == nil {
+	if zeros == nil || quantified {
 		return nil
 	}
 	rest := slices.DeleteFunc(terms.Conjuncts(smt.And(formulas...)), func(t *smt.Term) bool { return divides[t] })
@@ -78,14 +78,12 @@ func zeroDivisorAlone(formulas []*smt.Term) *smt.Term {
 }
 
 // withZeroDivisor returns the formula that some divisor is 0, and that the formulas hold if each
-// such quotient may have any value. It is nil if no divisor can be 0, or there is a quantifier.
+// such quotient may have any value. The formulas have no quantifier.
 func withZeroDivisor(formulas []*smt.Term) *smt.Term {
 	values := map[*smt.Term]*smt.Term{}
 	relax := terms.Substitution(values)
 	var zeros []*smt.Term
-	quantified := false
 	terms.Walk(func(t *smt.Term) {
-		quantified = quantified || t.Op() == smt.OpForall
 		if t.Op() != smt.OpDiv {
 			return
 		}
@@ -100,9 +98,6 @@ func withZeroDivisor(formulas []*smt.Term) *smt.Term {
 		}
 		values[t] = quotient
 	}, formulas...)
-	if zeros == nil || quantified {
-		return nil
-	}
 	return smt.And(smt.Or(zeros...), relax(smt.And(formulas...)))
 }
 
