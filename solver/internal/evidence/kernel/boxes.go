@@ -70,11 +70,7 @@ func (l *lemma) split() {
 	other := &cell{maps.Clone(c.box), c.isLoose}
 	l.open[l.open.fresh(l.Reader)] = other
 	v := l.variable()
-	if c.isLoose {
-		c.box[v], other.box[v] = l.stretchedHalves(c.of(v), v.Whole)
-	} else {
-		c.box[v], other.box[v] = l.halves(c.of(v), v.Whole)
-	}
+	c.box[v], other.box[v] = l.halves(c.of(v), v.Whole, c.isLoose)
 }
 
 // narrow reads a step that prunes a cell. It closes the cell, or claims ranges that hold what is left.
@@ -109,11 +105,11 @@ func (l *lemma) contractor(b box) contractor {
 	if l.rule == "revise" {
 		return l.revision(atoms)
 	}
+	vars := l.frame(atoms).Vars
 	var sides []*expr.Node
 	for l.more() {
 		v := l.term()
-		isNew := slices.Contains(l.frame(atoms).Vars, v) && !slices.Contains(sides, v)
-		require(isNew, "expected distinct variables of the atoms")
+		require(slices.Contains(vars, v) && !slices.Contains(sides, v), "expected distinct variables of the atoms")
 		require(b.of(v).IsBounded(), "the variable has no bounded range")
 		sides = append(sides, v)
 	}

@@ -44,7 +44,7 @@ func (r *Reader) Flows(ctx context.Context, w *work.Worker, graph *plan.Graph, r
 		other, side := open.fresh(r), r.integer()
 		require(0 <= side && side < len(cell.Sides), "there is no such choice")
 		open[other] = enclose.Cell{Exit: cell.Exit, Sides: slices.Clone(cell.Sides)}
-		cell.Sides[side], open[other].Sides[side] = r.halves(cell.Sides[side], false)
+		cell.Sides[side], open[other].Sides[side] = r.halves(cell.Sides[side], false, false)
 	}
 	require(len(open) == 0, "a part of the initial set is left out")
 	return nil

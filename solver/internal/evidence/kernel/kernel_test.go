@@ -72,8 +72,12 @@ var (
 	}
 )
 
+func (p problem) proof(steps string) string {
+	return strings.ReplaceAll(p.nodes+"; "+steps, "; ", "\n") + "\n"
+}
+
 func (p problem) verify(t *testing.T, steps string) error {
-	return verify(t.Context(), load(t, p.script), strings.ReplaceAll(p.nodes+"; "+steps, "; ", "\n")+"\n")
+	return verify(t.Context(), load(t, p.script), p.proof(steps))
 }
 
 func TestProofsWrittenByHand(t *testing.T) {

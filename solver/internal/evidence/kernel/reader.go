@@ -154,30 +154,19 @@ func (c cells[T]) fresh(r *Reader) int {
 // Up to exactWholes, adding 1 to a whole float is exact.
 const exactWholes = 1 << 52
 
-// halves reads two intervals that cover x, or the whole numbers in it.
-func (r *Reader) halves(x interval.Interval, whole bool) (first, second interval.Interval) {
-	first, second = r.interval(), r.interval()
-	requireCover(x, first, second, whole)
-	return first, second
-}
-
-// stretchedHalves is like halves, but first moves their outer ends out to those of x.
-func (r *Reader) stretchedHalves(x interval.Interval, whole bool) (first, second interval.Interval) {
+// halves reads two intervals that cover x, or the whole numbers in it. If x is loose, which means wider
+// than the proof has it, their outer ends are first moved out to its own.
+func (r *Reader) halves(x interval.Interval, whole, loose bool) (first, second interval.Interval) {
 	first, second = r.interval(), r.interval()
 	low, high := &first, &second
 	if low.Lo > high.Lo {
 		low, high = high, low
 	}
-	low.Lo = min(low.Lo, x.Lo)
-	high.Hi = max(high.Hi, x.Hi)
-	requireCover(x, first, second, whole)
-	return first, second
-}
-
-func requireCover(x, low, high interval.Interval, whole bool) {
-	if low.Lo > high.Lo {
-		low, high = high, low
+	if loose {
+		low.Lo = min(low.Lo, x.Lo)
+		high.Hi = max(high.Hi, x.Hi)
 	}
 	touch := high.Lo <= low.Hi || whole && high.Lo == math.Floor(low.Hi)+1 && math.Abs(high.Lo) <= exactWholes
-	require(touch && x.Subset(low.Hull(high)), "the halves leave out a part of the cell")
+	require(touch && x.Subset(low.Hull(*high)), "the halves leave out a part of the cell")
+	return first, second
 }

@@ -31,8 +31,7 @@ var boldSteps = []string{
 func TestAStepThatFallsShortIsRefined(t *testing.T) {
 	p := valley(3999)
 	for _, steps := range boldSteps {
-		text := strings.ReplaceAll(p.nodes+"; "+steps+"; assume 3 6 12; qed", "; ", "\n")
-		proof := solver.ReadProof(strings.NewReader(text), 0)
+		proof := solver.ReadProof(strings.NewReader(p.proof(steps+"; assume 3 6 12; qed")), 0)
 		if err := load(t, p.script).Verify(t.Context(), proof); err != nil || proof.Refined() != 1 {
 			t.Errorf("%s: got %v with %d refined steps, want one", steps, err, proof.Refined())
 		}
