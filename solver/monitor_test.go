@@ -109,10 +109,7 @@ func TestRandomStructuresOfMonitorsAreDecided(t *testing.T) {
 		script := monitorPrelude + `(declare-const T2 Real) (assert (= T T2 2))
 			(assert (= [x v] (integral 0 T [0 1] flow_2))) (assert (= [y u] (integral 0 T2 [x v] flow_2)))` +
 			s.flags.String() + "(assert " + formula + ")"
-		got := load(t, solver.Options{Jobs: 1}, script).Check(t.Context())
-		if got.Verdict == solver.Unknown || (got.Verdict == solver.DeltaSat) != truth || got.NeedsDelta() {
-			t.Errorf("seed %d: got %v (%v), but this is %v:\n%s", seed, got.Verdict, got.Reason, truth, script)
-		}
+		decide(t, script, truth)
 	}
 }
 

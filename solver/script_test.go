@@ -10,15 +10,16 @@ import (
 	"github.com/dreach-go/dreach/solver"
 )
 
-// decide fails the test unless the script is delta-sat just if it has a solution.
+// decide fails the test unless the script is delta-sat just if it has a solution, and then with no need of δ.
 func decide(t *testing.T, script string, solvable bool) {
 	t.Helper()
 	want := solver.Unsat
 	if solvable {
 		want = solver.DeltaSat
 	}
-	if got := load(t, solver.Options{Jobs: 1}, script).Check(t.Context()); got.Verdict != want {
-		t.Errorf("got %v (%v), want %v for\n%s", got.Verdict, got.Reason, want, script)
+	got := load(t, solver.Options{Jobs: 1}, script).Check(t.Context())
+	if got.Verdict != want || got.NeedsDelta() {
+		t.Errorf("got %v (%v) with the miss %g, want %v for\n%s", got.Verdict, got.Reason, got.Miss, want, script)
 	}
 }
 
